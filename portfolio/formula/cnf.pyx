@@ -9,10 +9,13 @@ from libc.string cimport memcpy
 from portfolio.native.memory cimport resized
 from portfolio.native.vector cimport IntVector, push, release, reserve
 
+from collections.abc import Mapping
+
 from portfolio.errors import InputError
 
 MAX_VARIABLES = VARIABLE_LIMIT
 MAX_SIZE = SIZE_LIMIT
+cdef tuple NOT_CLAUSES = (str, bytes, bytearray, Mapping)
 
 
 cdef class Storage:
@@ -144,6 +147,13 @@ def signed_literals(bytes model not None, Py_ssize_t first, Py_ssize_t last):
     ]
 
 
+cdef inline object as_literal(object literal):
+    # Python counts True as 1, which would make variable 1 of a constant.
+    if literal is True or literal is False:
+        raise TypeError
+    return PyNumber_Index(literal)
+
+
 cdef class FormulaBuilder:
     """Gathers clauses. Compiled code uses the unchecked `add_literal` and `end_clause`."""
 
@@ -156,7 +166,10 @@ cdef class FormulaBuilder:
 
     def add(self, clause):
         try:
-            literals = [PyNumber_Index(literal) for literal in clause]
+            # A line of a binary file, or a mapping from variable to value, yields integers too.
+            if type(clause) is not list and isinstance(clause, NOT_CLAUSES):
+                raise TypeError
+            literals = [as_literal(literal) for literal in clause]
         except TypeError:
             raise InputError(f"clause {self.offsets.size} is not a list of integers") from None
         for literal in literals:

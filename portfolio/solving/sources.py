@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from portfolio.errors import InputError, WrongAnswerError
+from portfolio.errors import WrongAnswerError
 from portfolio.files import AnyPath
 from portfolio.formula.cnf import Formula, first_falsified, literal_view, with_variables
 from portfolio.formula.normalize import renumbered
+from portfolio.formula.objects import instance_of
 from portfolio.formula.reader import read_instance
 
 if TYPE_CHECKING:
@@ -30,25 +31,7 @@ def as_instance(
     """With `maxsat`, the clauses of a CNF are soft."""
     if isinstance(source, str | os.PathLike):
         return read_instance(source, maxsat=maxsat, strict=strict, warn=warn, checkpoint=checkpoint)
-    if getattr(source, "atmosts", None) or getattr(source, "atms", None):
-        raise InputError(f"a {type(source).__name__} holds more than clauses: encode them first")
-    if not maxsat and not hasattr(source, "wght"):
-        return _as_formula(source)
-    from portfolio.formula.weighted import all_soft, from_clauses
-
-    wcnf: Any = source
-    if hasattr(source, "wght"):
-        return from_clauses(wcnf.hard, wcnf.soft, wcnf.wght, wcnf.nv)
-    return all_soft(_as_formula(source))
-
-
-def _as_formula(source: Source) -> Formula:
-    if isinstance(source, Formula):
-        return source
-    clauses: Any = getattr(source, "clauses", source)
-    if not isinstance(clauses, Iterable) or isinstance(clauses, bytes):
-        raise InputError(f"expected a path, clauses or a formula, not {type(source).__name__}")
-    return Formula(clauses, getattr(source, "nv", 0))
+    return instance_of(source, maxsat)
 
 
 def gapless_numbers(parts: Sequence[Formula], also: Iterable[int] = ()) -> dict[int, int] | None:
