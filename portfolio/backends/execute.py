@@ -1,5 +1,7 @@
 """Runs a backend in this process, and holds it to the interface."""
 
+from collections.abc import Mapping
+
 from portfolio.backends.interface import (
     OPTIMUM,
     SAT,
@@ -10,6 +12,7 @@ from portfolio.backends.interface import (
     Outcome,
     Task,
 )
+from portfolio.backends.parameters import Value, resolve
 from portfolio.errors import UsageError, WrongAnswerError
 from portfolio.formula.cnf import Formula, first_falsified
 from portfolio.formula.normalize import has_empty_clause, normalized
@@ -77,6 +80,17 @@ def require_abilities(backend: Backend, *, assumptions: bool, proof: bool) -> No
         raise UsageError(f"{backend.name} cannot solve under assumptions")
     if proof and not backend.writes_proofs:
         raise UsageError(f"{backend.name} cannot write a proof")
+
+
+def requested_settings(
+    backend: Backend, given: Mapping[str, object], *, assumptions: bool, proof: bool
+) -> dict[str, Value]:
+    """Every parameter's value for a backend that a user names. Refuses what it would not honour."""
+    require_abilities(backend, assumptions=assumptions, proof=proof)
+    settings = resolve((each._replace(former_range=None) for each in backend.parameters), given)
+    if backend.require_support is not None:
+        backend.require_support(settings, proof)
+    return settings
 
 
 def check_outcome(

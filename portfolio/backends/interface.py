@@ -94,3 +94,6 @@ class Backend(NamedTuple):
     """The parallel backend that takes its settings, and its place when it deserves all cores."""
     variations: tuple[Settings, ...] = ()
     """The settings of its copies on spare cores. Empty if another seed would gain nothing."""
+    require_support: Callable[[Settings, bool], None] | None = None
+    """Raises UsageError if this installation cannot honour these settings or, given True, write
+    a proof."""

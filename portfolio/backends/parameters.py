@@ -32,6 +32,9 @@ class Parameter(NamedTuple):
     """False for a limit or a switch that says what to do, not how fast."""
     tuned_range: tuple[float, float] | None = None
     """The part of the range that is worth a search, if not all of it."""
+    former_range: tuple[float, float] | None = None
+    """Wider bounds that an earlier release allowed, so that stored settings may lie there.
+    Such a value acts as the nearest bound, which is what it always did."""
 
     @property
     def type(self) -> str:
@@ -62,8 +65,10 @@ class Parameter(NamedTuple):
             number = int(text) if text.isdigit() else float(text)
         except ValueError:
             return None
-        if not self.range[0] <= number <= self.range[1]:
+        low, high = self.former_range or self.range
+        if not low <= number <= high:
             return None
+        number = min(max(number, self.range[0]), self.range[1])
         if self.type == "float":
             return float(number)
         return int(number) if number == int(number) else None

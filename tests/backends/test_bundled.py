@@ -1,6 +1,7 @@
 """Pins what Portfolio relies on in python-sat, on both ways into it."""
 
 import random
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -9,11 +10,14 @@ import pytest
 import portfolio
 from portfolio.backends.bundled import library
 from portfolio.backends.bundled.direct import run_cadical, run_kissat
+from portfolio.backends.execute import requested_settings
+from portfolio.backends.parameters import resolve
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.formula import cnf
 from portfolio.formula.cnf import Formula
-from tests.support import minisat_satisfiable, mixed_formula, random_ksat, run_backend
+from portfolio.proofs.verification import verify_proof
+from tests.support import minisat_satisfiable, mixed_formula, pigeonhole, random_ksat, run_backend
 
 both = pytest.mark.parametrize("name", ["kissat", "cadical"])
 direct = pytest.mark.skipif(library.DIRECT_LIBRARY is None, reason="no direct route here")
@@ -59,6 +63,43 @@ def test_a_misspelt_option_is_not_ignored():
         run_kissat(library.DIRECT_LIBRARY, Formula([[1]]), {"stabel": 1}, -1)
     with pytest.raises(ValueError, match="refuses"):
         run_cadical(library.DIRECT_LIBRARY, Formula([[1]]), {"stabel": 1}, -1, ())
+
+
+@direct
+def test_a_value_that_the_solver_would_clamp_is_refused():
+    with pytest.raises(ValueError, match="refuses restartmargin=26"):
+        run_kissat(library.DIRECT_LIBRARY, Formula([[1]]), {"restartmargin": 26}, -1)
+    with pytest.raises(ValueError, match="refuses restartmarginfocused=26"):
+        run_cadical(library.DIRECT_LIBRARY, Formula([[1]]), {"restartmarginfocused": 26}, -1, ())
+
+
+def test_a_value_from_a_former_range_is_refused_from_a_user_but_read_from_a_file():
+    cadical, given = get_backend("cadical"), {"restartmarginfocused": 60}
+    with pytest.raises(UsageError, match="from 0 to 25, not 60"):
+        requested_settings(cadical, given, assumptions=False, proof=False)
+    assert resolve(cadical.parameters, given)["restartmarginfocused"] == 25
+
+
+@both
+@pytest.mark.parametrize(("given", "proof"), [({}, True), ({"phase": False}, False)])
+def test_what_the_wrapper_cannot_do_is_a_usage_error(name, given, proof, monkeypatch):
+    monkeypatch.setattr(library, "DIRECT_LIBRARY", None)
+    assert requested_settings(get_backend(name), {"phase": True}, assumptions=False, proof=False)
+    with pytest.raises(UsageError, match="need python-sat"):
+        requested_settings(get_backend(name), given, assumptions=False, proof=proof)
+
+
+@direct
+def test_cadical_takes_no_options_from_the_environment(tmp_path, monkeypatch):
+    formula, trace = Formula(pigeonhole(5, 4)), tmp_path / "trace"
+    for name, value in {"BINARY": "0", "LRAT": "1", "API_TRACE": str(trace)}.items():
+        monkeypatch.setenv(f"CADICAL_{name}", value)
+    with open(tmp_path / "proof", "wb") as proof:
+        run_cadical(library.DIRECT_LIBRARY, formula, {}, proof.fileno(), ())
+        proof.write(b"a\0")
+    verify_proof(formula, proof.name)
+    assert not trace.exists()
+    assert subprocess.check_output(["printenv", "CADICAL_LRAT"]) == b"1\n"
 
 
 @direct

@@ -1,10 +1,14 @@
 """CaDiCaL, by Armin Biere and others. Parameters keep the names of its own options."""
 
+from functools import partial
+
 from portfolio.backends.bundled import library
 from portfolio.backends.bundled.direct import run_cadical
 from portfolio.backends.interface import Backend, Outcome, Task
 from portfolio.backends.parameters import Parameter
 
+_IF_RESTARTING = ("restart", (True,))
+_IF_INPROCESSING = ("inprocessing", (True,))
 PARAMETERS = (
     Parameter("stabilize", True, "alternate between focused and stable mode"),
     Parameter("stabilizeonly", False, "stay in stable mode", condition=("stabilize", (True,))),
@@ -20,8 +24,22 @@ PARAMETERS = (
         "shrink", 3, "how hard to shorten learned clauses level by level, from 0 to 3", (0, 3)
     ),
     Parameter("restart", True, "restart the search now and then"),
-    Parameter("restartint", 2, "least conflicts between restarts", (1, 10_000), log=True),
-    Parameter("restartmarginfocused", 10, "percent of LBD rise that causes a restart", (0, 100)),
+    Parameter(
+        "restartint",
+        2,
+        "least conflicts between restarts",
+        (1, 10_000),
+        log=True,
+        condition=_IF_RESTARTING,
+    ),
+    Parameter(
+        "restartmarginfocused",
+        10,
+        "percent of LBD rise that causes a restart",
+        (0, 25),
+        condition=_IF_RESTARTING,
+        former_range=(0, 100),
+    ),
     Parameter(
         "scorefactor",
         950,
@@ -34,15 +52,15 @@ PARAMETERS = (
     Parameter("rephaseint", 1000, "base conflicts between phase resets", (10, 10**5), log=True),
     Parameter("inprocessing", True, "simplify between stretches of search"),
     Parameter("walk", True, "improve saved phases by local search"),
-    Parameter("elim", True, "bounded variable elimination"),
-    Parameter("vivify", True, "shorten clauses by propagation"),
+    Parameter("elim", True, "bounded variable elimination", condition=_IF_INPROCESSING),
+    Parameter("vivify", True, "shorten clauses by propagation", condition=_IF_INPROCESSING),
 )
 
 
 def _run(task: Task) -> Outcome:
     options = library.changed_options(PARAMETERS, task.settings)
     if library.DIRECT_LIBRARY is None:
-        return library.solve_through_wrapper("cadical300", task, bool(options))
+        return library.solve_through_wrapper("cadical300", task, options)
     options["seed"] = task.seed % 2_000_000_000
     code, model, core, stats = run_cadical(
         library.DIRECT_LIBRARY,
@@ -63,4 +81,5 @@ CADICAL = Backend(
     writes_proofs=True,
     takes_assumptions=True,
     variations=({},),
+    require_support=partial(library.require_support, PARAMETERS),
 )

@@ -1,5 +1,11 @@
+from collections.abc import Callable
+from typing import TypeVar
+
 from portfolio.formula.cnf import Formula
 
+_Solver = TypeVar("_Solver")
+
+def without_cadical_variables(create: Callable[..., _Solver], **keywords: object) -> _Solver: ...
 def run_kissat(
     path: str, formula: Formula, options: dict[str, int], proof_descriptor: int
 ) -> tuple[int, bytes | None]: ...

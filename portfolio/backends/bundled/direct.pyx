@@ -22,6 +22,7 @@ ctypedef int (*KissatValue)(void* solver, int literal) noexcept
 ctypedef int (*KissatSet)(void* solver, const char* name, int value) noexcept
 ctypedef int (*KissatGet)(void* solver, const char* name) noexcept
 ctypedef void (*KissatProof)(void* solver, KissatFile* file, flag binary) noexcept
+ctypedef int (*CadicalGet)(void* solver, const char* name) noexcept
 ctypedef flag (*CadicalProof)(void* solver, FILE* file, const char* name) noexcept
 
 cdef enum:
@@ -64,6 +65,19 @@ cdef void add_clauses(void* solver, ActOnNumber add, Formula formula) noexcept:
         add(solver, 0)
 
 
+def without_cadical_variables(create, **keywords):
+    """A new CaDiCaL takes options from `CADICAL_*` in the environment. Those are meant for the
+    user's own copy: here they would change the proof's format, or print among our output."""
+    hidden = [name for name in os.environb if name.startswith(b"CADICAL_")]
+    try:
+        for name in hidden:
+            os.unsetenv(name)
+        return create(**keywords)
+    finally:
+        for name in hidden:
+            os.putenv(name, os.environb[name])
+
+
 @cython.no_gc_clear  # its owner may still destroy the solver, which lives in the pool
 cdef class Cadical:
     """One solver, with the calls that single and incremental runs share."""
@@ -80,10 +94,17 @@ cdef class Cadical:
         )
         self.pool = Pool()
         self.solver = self.pool.zeroed(CADICAL_OBJECT_BYTES, 1)
-        (<Act>self.library.find(b"C1Ev"))(self.solver)
+        without_cadical_variables(self._construct)
+        cdef CadicalSet set_option = <CadicalSet>self.library.find(b"3setEPKci")
+        cdef CadicalGet get_option = <CadicalGet>self.library.find(b"3getEPKc")
         for name, value in options.items():
-            if not (<CadicalSet>self.library.find(b"3setEPKci"))(self.solver, name.encode(), value):
+            key = name.encode()
+            # CaDiCaL clamps a value out of range, and still reports success.
+            if not set_option(self.solver, key, value) or get_option(self.solver, key) != value:
                 raise ValueError(f"CaDiCaL refuses {name}={value}")
+
+    def _construct(self):
+        (<Act>self.library.find(b"C1Ev"))(self.solver)
 
     cdef void load(self, Formula formula) noexcept:
         add_clauses(self.solver, self.add, formula)

@@ -1,5 +1,7 @@
 """Kissat, by Armin Biere and others. Parameters keep the names of its own options."""
 
+from functools import partial
+
 from portfolio.backends.bundled import library
 from portfolio.backends.bundled.direct import run_kissat
 from portfolio.backends.interface import Backend, Outcome, Task
@@ -46,7 +48,6 @@ PARAMETERS = (
     Parameter("rephaseint", 1000, "base conflicts between phase resets", (10, 10**5), log=True),
     Parameter("chrono", True, "backtrack chronologically after far jumps"),
     Parameter("walkinitially", False, "run local search before the first decision"),
-    Parameter("preprocess", True, "simplify before the search"),
     Parameter("eliminate", True, "bounded variable elimination"),
     Parameter(
         "eliminateint",
@@ -65,6 +66,7 @@ PARAMETERS = (
         log=True,
         condition=_IF_PROBING,
     ),
+    Parameter("preprocess", True, "simplify before the search", condition=_IF_PROBING),
     Parameter("vivify", True, "shorten clauses by propagation", condition=_IF_PROBING),
     Parameter("sweep", True, "find equivalences by SAT sweeping", condition=_IF_PROBING),
     Parameter("congruence", True, "merge equal gates", condition=_IF_PROBING),
@@ -77,7 +79,7 @@ def _solve(task: Task, options: dict[str, int]) -> Outcome:
     if task.assumptions:
         raise ValueError("Kissat cannot solve under assumptions")
     if library.DIRECT_LIBRARY is None:
-        return library.solve_through_wrapper("kissat404", task, bool(options))
+        return library.solve_through_wrapper("kissat404", task, options)
     options = {**options, "seed": task.seed}
     proof = library.proof_descriptor(task)
     code, model = run_kissat(library.DIRECT_LIBRARY, task.formula, options, proof)
@@ -98,4 +100,5 @@ KISSAT = Backend(
     writes_proofs=True,
     # Its authors' configurations for satisfiable and for unsatisfiable formulas.
     variations=({"target": 2, "restartint": 50}, {"stable": 0}, {}),
+    require_support=partial(library.require_support, PARAMETERS),
 )

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterable
 from importlib.machinery import PathFinder
 
-from portfolio.backends.bundled.direct import run_kissat
+from portfolio.backends.bundled.direct import run_kissat, without_cadical_variables
 from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Outcome, Status, Task
 from portfolio.backends.parameters import Parameter, Settings
 from portfolio.errors import UsageError
@@ -39,15 +39,24 @@ def _direct_library() -> str | None:
 DIRECT_LIBRARY = _direct_library()
 
 
-def solve_through_wrapper(solver_name: str, task: Task, has_options: bool) -> Outcome:
+def require_support(table: Iterable[Parameter], settings: Settings, proof: bool) -> None:
+    if DIRECT_LIBRARY is None and (proof or changed_options(table, settings)):
+        raise _no_direct_route()
+
+
+def _no_direct_route() -> UsageError:
+    return UsageError(
+        f"options and proofs for Kissat and CaDiCaL need python-sat {TESTED_RELEASE}'s Linux wheel"
+    )
+
+
+def solve_through_wrapper(solver_name: str, task: Task, options: dict[str, int]) -> Outcome:
     """Uses python-sat's documented classes."""
     from pysat.solvers import Solver
 
-    if has_options or task.proof is not None:
-        raise UsageError(
-            f"options and proofs for {solver_name} need python-sat {TESTED_RELEASE}'s Linux wheel"
-        )
-    with Solver(name=solver_name) as solver:
+    if options or task.proof is not None:
+        raise _no_direct_route()
+    with without_cadical_variables(Solver, name=solver_name) as solver:
         for clause in task.formula:
             solver.add_clause(clause)
         # No budget is set, so False means unsatisfiable and not "out of budget".
