@@ -27,7 +27,7 @@ def execute(backend: Backend, task: Task) -> Outcome:
     highest_assumed = max(map(abs, task.assumptions), default=0)
     formula = normalized(task.formula, highest_assumed)
     if not has_empty_clause(formula):
-        outcome = backend.run(task._replace(formula=formula))
+        outcome = backend.run(_prepared(backend, task, formula))
     elif backend.complete:
         outcome = Outcome(UNSAT, core=() if task.assumptions else None)
     else:
@@ -45,13 +45,29 @@ def execute(backend: Backend, task: Task) -> Outcome:
     return outcome
 
 
+def _prepared(backend: Backend, task: Task, normalised: Formula) -> Task:
+    """Leaves the backend only as much of the exchange as is sound for it."""
+    connection = task.exchange
+    if (
+        connection is None
+        or not (backend.exports or backend.imports)
+        or task.proof is not None
+        or task.formula is not connection.exchange.formula
+    ):
+        return task._replace(formula=normalised, exchange=None)
+    connection.restrict(
+        exports=backend.exports, imports=backend.imports, variables=normalised.num_variables
+    )
+    return task._replace(formula=normalised)
+
+
 def _optimise(backend: Backend, task: Task, objective: Objective) -> Outcome:
     """The instance is normalised already, since the board was made for it."""
     board = objective.board
     if has_empty_clause(task.formula):
         return Outcome(UNSAT if backend.complete else UNKNOWN)
     bound_before = board.bound_at()
-    outcome = backend.run(task)
+    outcome = backend.run(task._replace(exchange=None))
     if outcome.status == SAT:
         raise WrongAnswerError(f"{backend.name} kept its solution from the board")
     check_outcome(backend, task.formula, (), outcome)

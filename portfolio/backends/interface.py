@@ -12,6 +12,7 @@ from portfolio.proofs.writer import ProofWriter
 if TYPE_CHECKING:
     from array import array
 
+    from portfolio.backends.exchange.connection import Connection
     from portfolio.backends.maxsat.board import Board
 
 Status = Literal["SAT", "UNSAT", "OPTIMUM", "UNKNOWN"]
@@ -66,6 +67,8 @@ class Task(NamedTuple):
     """How many processes a parallel backend may keep busy."""
     cluster: str | None = None
     """The address of the Dask scheduler that a parallel backend uses in place of those cores."""
+    exchange: "Connection | None" = None
+    """The way to the other members, if the backend exports or imports. Never with a proof."""
 
 
 class Outcome(NamedTuple):
@@ -94,6 +97,11 @@ class Backend(NamedTuple):
     """The parallel backend that takes its settings, and its place when it deserves all cores."""
     variations: tuple[Settings, ...] = ()
     """The settings of its copies on spare cores. Empty if another seed would gain nothing."""
+    exports: bool = False
+    """Whether it offers clauses to the exchange. Each must follow from the formula alone: not from
+    assumptions, nor from a step that only preserves satisfiability, such as breaking a symmetry."""
+    imports: bool = False
+    """Whether it takes the other members' clauses from the exchange."""
     require_support: Callable[[Settings, bool], None] | None = None
     """Raises UsageError if this installation cannot honour these settings or, given True, write
     a proof."""

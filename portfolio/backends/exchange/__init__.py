@@ -1,0 +1,1 @@
+"""Passes clauses that follow from the input between the members of a run."""
