@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, BinaryIO
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TYPE_CHECKING, Any, BinaryIO
 
-from portfolio.errors import InputError
+from portfolio.errors import InputError, UsageError
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 AnyPath = str | os.PathLike[str]
 
 CNF_SUFFIXES = (".cnf", ".dimacs")
-_FORMULA_SUFFIXES = (*CNF_SUFFIXES, ".wcnf")
+FORMULA_SUFFIXES = (*CNF_SUFFIXES, ".wcnf")
 _ARCHIVE_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma")
+_OTHER_ARCHIVE_SUFFIXES = (".7z", ".lz", ".lz4", ".zip", ".zst", ".zstd")
 _SPREADSHEET_TRIGGERS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -49,13 +50,40 @@ def _formulas_below(top: AnyPath) -> Iterator[str]:
             and os.path.realpath(os.path.join(folder, name)) not in visited
         ]
         for name in names:
-            if not name.startswith(".") and unpacked_suffix(name) in _FORMULA_SUFFIXES:
+            if not name.startswith(".") and unpacked_suffix(name) in FORMULA_SUFFIXES:
                 yield os.path.join(folder, name)
 
 
 def unpacked_suffix(name: str) -> str:
     stem, suffix = os.path.splitext(name.lower())
     return os.path.splitext(stem)[1] if suffix in _ARCHIVE_SUFFIXES else suffix
+
+
+def archive_suffix(path: AnyPath) -> str | None:
+    """The compression that a file to be written asks for by its name."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in _OTHER_ARCHIVE_SUFFIXES:
+        raise UsageError(f"{os.fspath(path)}: cannot write {suffix}: use .gz, .bz2 or .xz")
+    return suffix if suffix in _ARCHIVE_SUFFIXES else None
+
+
+def packing(file: Any, path: AnyPath, *, quickly: bool = False) -> AbstractContextManager[Any]:
+    """A stream into `file` that compresses as the name `path` says."""
+    suffix = archive_suffix(path)
+    if suffix is None:
+        return nullcontext(file)
+    if suffix == ".gz":
+        from gzip import GzipFile
+
+        return GzipFile("", "wb", 1 if quickly else 9, file, mtime=0)
+    if suffix == ".bz2":
+        from bz2 import BZ2File
+
+        return BZ2File(file, "wb")
+    import lzma
+
+    container = lzma.FORMAT_XZ if suffix == ".xz" else lzma.FORMAT_ALONE
+    return lzma.LZMAFile(file, "wb", format=container, preset=0 if quickly else None)
 
 
 def csv_text(text: str) -> str:
@@ -71,6 +99,12 @@ def cannot(action: str, path: AnyPath, error: OSError) -> InputError:
     return InputError(f"{os.fspath(path)}: cannot {action}: {error.strerror or error}")
 
 
+def is_stream(path: AnyPath) -> bool:
+    """Whether it must be written in place: a pipe, a device, or a descriptor that is open."""
+    is_descriptor = os.path.dirname(os.path.abspath(path)) in ("/dev/fd", "/proc/self/fd")
+    return os.path.exists(path) and (is_descriptor or not os.path.isfile(path))
+
+
 class Draft:
     """A file that takes the place of its destination only when it is published.
 
@@ -83,7 +117,7 @@ class Draft:
         self._name: str | None = None
         if os.path.isdir(destination):
             raise InputError(f"{os.fspath(destination)}: cannot write: it is a folder")
-        self._is_stream = os.path.exists(destination) and not os.path.isfile(destination)
+        self._is_stream = is_stream(destination)
         try:
             self.descriptor = self._create()
         except OSError as error:

@@ -20,12 +20,19 @@ from portfolio.formula.normalize import has_empty_clause, normalized
 
 def execute(backend: Backend, task: Task) -> Outcome:
     """Takes any formula, normalised or not. A model that comes back satisfies it."""
-    require_abilities(backend, assumptions=bool(task.assumptions), proof=task.proof is not None)
+    require_abilities(
+        backend,
+        assumptions=bool(task.assumptions),
+        proof=task.proof is not None,
+        proof_format=task.proof_format,
+    )
     require_problem(backend, "sat" if task.objective is None else "maxsat")
     if task.objective is not None:
         return _optimise(backend, task, task.objective)
     highest_assumed = max(map(abs, task.assumptions), default=0)
     formula = normalized(task.formula, highest_assumed)
+    if task.proof is not None:
+        task.proof.variables = max(task.proof.variables, task.formula.num_variables)
     if not has_empty_clause(formula):
         outcome = backend.run(_prepared(backend, task, formula))
     elif backend.complete:
@@ -89,13 +96,16 @@ def require_problem(backend: Backend, problem: str) -> None:
         )
 
 
-def require_abilities(backend: Backend, *, assumptions: bool, proof: bool) -> None:
+def require_abilities(
+    backend: Backend, *, assumptions: bool, proof: bool, proof_format: str = "drat"
+) -> None:
     if assumptions and proof:
         raise UsageError("a DRAT proof cannot express assumptions: add them as unit clauses")
     if assumptions and not backend.takes_assumptions:
         raise UsageError(f"{backend.name} cannot solve under assumptions")
-    if proof and not backend.writes_proofs:
-        raise UsageError(f"{backend.name} cannot write a proof")
+    if proof and proof_format not in backend.proof_formats:
+        hint = " in DRAT: add --proof-format dsr" if backend.proof_formats else ""
+        raise UsageError(f"{backend.name} cannot write a proof{hint}")
 
 
 def requested_settings(

@@ -69,6 +69,8 @@ class Task(NamedTuple):
     """The address of the Dask scheduler that a parallel backend uses in place of those cores."""
     exchange: "Connection | None" = None
     """The way to the other members, if the backend exports or imports. Never with a proof."""
+    proof_format: str = "drat"
+    """With "dsr", the steps of `proof` may carry a substitution as their witness."""
 
 
 class Outcome(NamedTuple):
@@ -88,6 +90,7 @@ class Backend(NamedTuple):
     complete: bool
     """Only a complete backend may answer UNSAT, or prove a lower bound."""
     writes_proofs: bool = False
+    """In DRAT. Every DRAT proof is a DSR proof too."""
     takes_assumptions: bool = False
     traces: bool = False
     problem: str = "sat"
@@ -105,3 +108,11 @@ class Backend(NamedTuple):
     require_support: Callable[[Settings, bool], None] | None = None
     """Raises UsageError if this installation cannot honour these settings or, given True, write
     a proof."""
+    writes_dsr: bool = False
+    """For a backend whose reasoning has short proofs only by substitution redundancy."""
+
+    @property
+    def proof_formats(self) -> tuple[str, ...]:
+        if self.writes_proofs:
+            return ("drat", "dsr")
+        return ("dsr",) if self.writes_dsr else ()

@@ -1,13 +1,7 @@
 """`portfolio generate`: writes seeded formulas of a family."""
 
 import argparse
-import bz2
-import gzip
-import lzma
 import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,18 +9,13 @@ from portfolio.backends.parameters import Parameter, Settings, resolve
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import Activity
 from portfolio.errors import UsageError
-from portfolio.files import atomic_write, cannot, require_writable
+from portfolio.files import atomic_write, cannot, packing, require_writable
 from portfolio.formula.cnf import Formula
 from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import FAMILIES, SEED, generate
 
 _COUNT = Parameter("count", 1, "write this many formulas, with consecutive seeds", (1, 10**6))
 _SHUFFLE = Parameter("shuffle", False, "rename and negate variables, and reorder clauses")
-_PACKERS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
-    ".gz": lambda file: gzip.GzipFile("", "wb", fileobj=file, mtime=0),
-    ".bz2": partial(bz2.BZ2File, mode="wb"),
-    ".xz": partial(lzma.LZMAFile, mode="wb"),
-}
 
 
 def add_arguments(parser: Parser) -> None:
@@ -111,7 +100,7 @@ def _save(formula: Formula, words: list[str], path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cannot("make the folder", path.parent, error) from None
-    with atomic_write(path) as file, _PACKERS.get(path.suffix, nullcontext)(file) as stream:
+    with atomic_write(path) as file, packing(file, path) as stream:
         _write(formula, words, stream)
 
 

@@ -1,1 +1,1 @@
-"""Writing and checking DRAT proofs."""
+"""Writing and checking proofs of unsatisfiability."""
