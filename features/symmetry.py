@@ -2,7 +2,10 @@
 
 from math import log2
 
+from portfolio.backends.symmetry.base import Base
 from portfolio.backends.symmetry.census import Census
+from portfolio.backends.symmetry.chain import Chain
+from portfolio.backends.symmetry.graph import Graph
 from portfolio.features.group import FeatureGroup
 from portfolio.formula.cnf import Formula
 
@@ -43,11 +46,6 @@ def _measure(formula: Formula) -> dict[str, float]:
 
 
 def _search(formula: Formula, size: int) -> dict[str, float]:
-    # Most formulas never get here, so they need not load the search.
-    from portfolio.backends.symmetry.base import Base
-    from portfolio.backends.symmetry.chain import Chain
-    from portfolio.backends.symmetry.graph import Graph
-
     least, most = _SEARCH_WORK
     graph = Graph(formula, min(least + _SEARCH_WORK_PER_SIZE * size, most))
     base = Base(graph, 0, 0)

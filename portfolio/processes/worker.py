@@ -17,6 +17,7 @@ from typing import Any, NoReturn
 
 from portfolio.errors import PortfolioError, WrongAnswerError
 from portfolio.native.forking import fork_dependent
+from portfolio.processes.imports import prepare_fork
 from portfolio.processes.memory import added_bytes, private_bytes
 
 Stats = Mapping[str, int | float]
@@ -44,6 +45,7 @@ class Worker:
     """Starts at once. The job's result must be made of built-in types."""
 
     def __init__(self, job: Job, keep_open: Iterable[int] = ()) -> None:
+        prepare_fork()
         self.stats: Stats = {}
         self.warnings: list[str] = []
         self.result: Any = None

@@ -1,5 +1,6 @@
 """Refutes by counting, cheapest argument first, or strengthens the formula for Kissat."""
 
+from collections.abc import Callable
 from itertools import combinations, pairwise
 from math import comb
 
@@ -16,6 +17,7 @@ from portfolio.backends.parity.checker import confirm_conflict
 from portfolio.backends.parity.elimination import Elimination
 from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula, first_falsified, offset_view
+from portfolio.processes.imports import slow_import
 
 # In literals.
 _SMALL_RELAXATION = 10_000
@@ -103,9 +105,15 @@ def _relax(recovered: Rows, rows: Rows) -> dict[int, int]:
     earned = _SMALL_RELAXATION + 8 * sum(length for length in lengths if length >= 5)
     if not recovered.totals or rows.literals.num_literals > min(earned, _LARGEST_RELAXATION):
         return {}
+    return _load_relaxation()(rows)
+
+
+@slow_import
+def _load_relaxation() -> Callable[[Rows], dict[int, int]]:
+    """HiGHS and NumPy take 0.15 s to load."""
     from portfolio.backends.counting.relaxation import find_multipliers
 
-    return find_multipliers(rows)
+    return find_multipliers
 
 
 def _forced_clauses(formula: Formula, rows: Rows, multipliers: dict[int, int]) -> Formula:

@@ -1,5 +1,6 @@
 """How `parity` and `counting` end when their own reasoning has not decided the formula."""
 
+from portfolio.backends.bundled.kissat import solve_with_kissat
 from portfolio.backends.interface import UNKNOWN, Outcome, Stats, Task
 from portfolio.backends.parameters import Parameter
 from portfolio.formula.cnf import Formula
@@ -23,7 +24,5 @@ def hand_over(task: Task, formula: Formula, stats: Stats) -> Outcome:
 
 
 def finish_with_kissat(task: Task, formula: Formula, stats: Stats) -> Outcome:
-    from portfolio.backends.bundled.kissat import solve_with_kissat
-
     task.report(stats)
     return solve_with_kissat(formula, task)._replace(stats=stats)

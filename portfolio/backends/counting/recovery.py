@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from portfolio.backends.counting.binomial import find_binomial, seems_binomial
 from portfolio.backends.counting.cliques import find_cliques
+from portfolio.backends.counting.probing import find_counters, implied_exclusions
 from portfolio.backends.counting.rows import Rows, clause_rows, stacked
 from portfolio.formula.cnf import Formula
 
@@ -31,8 +32,6 @@ def recover(formula: Formula, budget: int, *, only_if_likely: bool = False) -> C
 
 def recover_encoded(formula: Formula, plain: Cardinalities, budget: int) -> Cardinalities:
     """Those of `plain`, and the ones that only propagation shows."""
-    from portfolio.backends.counting.probing import find_counters, implied_exclusions
-
     cliques, exactly_one, _ = find_cliques(implied_exclusions(formula, plain.rest, budget), budget)
     counters = find_counters(formula, plain.rest, budget)
     return Cardinalities(
