@@ -1,14 +1,25 @@
-"""Reads the model out of a solver's output."""
+"""Reads the status and the model out of a solver's output.
+
+Besides the SAT Competition's form there are those that MiniSat and Z3 write: a status that stands
+alone on its line, literals below it without a `v`, and Z3's line of literals without a final 0.
+"""
 
 import json
+import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from portfolio.errors import InputError
 
 _SATISFIABLE = ("SATISFIABLE", "SAT")
 _UNSATISFIABLE = ("UNSATISFIABLE", "UNSAT")
 _OPTIMAL = ("OPTIMUM FOUND", "OPTIMUM")
+_BARE_STATUSES = {
+    **dict.fromkeys((*_SATISFIABLE, "sat"), "SATISFIABLE"),
+    **dict.fromkeys((*_UNSATISFIABLE, "unsat"), "UNSATISFIABLE"),
+    **dict.fromkeys(("UNKNOWN", "INDET", "INDETERMINATE", "unknown", "timeout"), "UNKNOWN"),
+}
+_LITERAL = re.compile(r"-?[0-9]+")
 _VALUES = bytes.maketrans(b"01", b"\0\1")
 
 
@@ -20,8 +31,23 @@ class Solution(NamedTuple):
     claims_optimum: bool
 
 
+class _Line(NamedTuple):
+    number: int
+    words: list[str]
+    """Without the letter that tells its kind."""
+    ends_as_z3: bool
+    """Z3 ends its one line of literals with a blank and a line break, in place of a 0."""
+
+
+def parse_status(output: str) -> Literal["SAT", "UNSAT", "UNKNOWN"] | None:
+    """What the output claims, or None if it gives no status."""
+    if (status := _status(_lines_by_kind(output))) is None:
+        return None
+    return "SAT" if status in _SATISFIABLE else "UNSAT" if status in _UNSATISFIABLE else "UNKNOWN"
+
+
 def parse_model(output: str) -> list[int]:
-    """The signed literals in SAT Competition output, or in that of `solve --json`."""
+    """The signed literals in a solver's output or result file, or in that of `solve --json`."""
     if (answer := _json_object(output)) is None:
         return _from_lines(output)
     _require_satisfiable(answer.get("status"))
@@ -39,7 +65,7 @@ def parse_solution(output: str, variables: int) -> Solution:
     claims_optimum = _claims_optimum(_status(lines))
     if not lines["o"]:
         raise InputError("no `o` line gives a cost")
-    line_number, words = lines["o"][-1]
+    line_number, words, _ = lines["o"][-1]
     if not (words and words[0].isascii() and words[0].isdigit() and len(words[0]) < 40):
         raise InputError(f"line {line_number}: an `o` line must give a whole number")
     if not lines["v"]:
@@ -47,12 +73,12 @@ def parse_solution(output: str, variables: int) -> Solution:
     return Solution(int(words[0]), _digits_or_literals(lines["v"], variables), claims_optimum)
 
 
-def _digits_or_literals(lines: list[tuple[int, list[str]]], variables: int) -> bytes | list[int]:
-    digits = "".join(word for _, words in lines for word in words).encode()
-    is_one_word_a_line = all(len(words) <= 1 for _, words in lines)
+def _digits_or_literals(lines: list[_Line], variables: int) -> bytes | list[int]:
+    digits = "".join(word for line in lines for word in line.words).encode()
+    is_one_word_a_line = all(len(line.words) <= 1 for line in lines)
     if not digits.strip(b"01") and (is_one_word_a_line or len(digits) == variables):
         return b"\0" + digits.translate(_VALUES)
-    literals = [literal for number, words in lines for literal in _integers(words, number)]
+    literals = _integers(lines)
     return literals[:-1] if literals[-1] == 0 else literals
 
 
@@ -76,18 +102,26 @@ def _json_model(answer: dict[str, Any]) -> list[int]:
     return model
 
 
-def _lines_by_kind(output: str) -> dict[str, list[tuple[int, list[str]]]]:
+def _lines_by_kind(output: str) -> dict[str, list[_Line]]:
     """Other lines than these are skipped, as not all solvers mark their comments."""
-    lines: dict[str, list[tuple[int, list[str]]]] = {"s": [], "v": [], "o": []}
-    for line_number, line in enumerate(output.split("\n"), 1):
-        kind, *words = line.split() or [""]
-        if kind in lines:
-            lines[kind].append((line_number, words))
-    return lines
+    lines: dict[str, list[_Line]] = {"s": [], "v": [], "o": []}
+    bare: dict[str, list[_Line]] = {"s": [], "v": []}
+    texts, is_below_status = output.split("\n"), False
+    for number, text in enumerate(texts, 1):
+        if not (words := text.split()):
+            continue
+        ends_as_z3 = number < len(texts) and text.endswith((" ", " \r"))
+        if words[0] in lines:
+            lines[words[0]].append(_Line(number, words[1:], ends_as_z3))
+        elif is_below_status and _LITERAL.fullmatch(words[0]):
+            bare["v"].append(_Line(number, words, ends_as_z3))
+        elif is_below_status := len(words) == 1 and words[0] in _BARE_STATUSES:
+            bare["s"].append(_Line(number, [_BARE_STATUSES[words[0]]], False))
+    return {kind: marked or bare.get(kind, []) for kind, marked in lines.items()}
 
 
-def _status(lines: dict[str, list[tuple[int, list[str]]]]) -> str | None:
-    statuses = {" ".join(words) for _, words in lines["s"]}
+def _status(lines: dict[str, list[_Line]]) -> str | None:
+    statuses = {" ".join(line.words) for line in lines["s"]}
     if len(statuses) > 1:
         raise InputError("the `s` lines contradict each other")
     return statuses.pop() if statuses else None
@@ -95,22 +129,27 @@ def _status(lines: dict[str, list[tuple[int, list[str]]]]) -> str | None:
 
 def _from_lines(output: str) -> list[int]:
     lines = _lines_by_kind(output)
-    numbers = [number for line, words in lines["v"] for number in _integers(words, line)]
+    numbers = _integers(lines["v"])
     _require_satisfiable(_status(lines))
+    if len(lines["v"]) == 1 and lines["v"][0].ends_as_z3 and 0 not in numbers:
+        return numbers
     if not numbers:
         raise InputError("no `v` line gives a model")
     if numbers.pop() != 0:
-        raise InputError("the `v` lines break off before their final 0")
+        raise InputError("the literals break off before their final 0")
     if 0 in numbers:
-        raise InputError("the `v` lines go on after a 0")
+        raise InputError("the literals go on after a 0")
     return numbers
 
 
-def _integers(words: Iterable[str], line_number: int) -> list[int]:
-    try:
-        return list(map(int, words))
-    except ValueError:
-        raise InputError(f"line {line_number}: a `v` line may hold only integers") from None
+def _integers(lines: Iterable[_Line]) -> list[int]:
+    numbers: list[int] = []
+    for line in lines:
+        try:
+            numbers += map(int, line.words)
+        except ValueError:
+            raise InputError(f"line {line.number}: a model may hold only integers") from None
+    return numbers
 
 
 def _require_satisfiable(status: object) -> None:
