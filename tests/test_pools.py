@@ -234,7 +234,7 @@ def test_cubes_are_solved_there(cluster, ratio, status):
 
 
 def test_growing_makes_no_run_here(cluster, tmp_path, cnf_file, monkeypatch):
-    monkeypatch.setattr("portfolio.processes.worker.fork_dependent", None)
+    monkeypatch.setattr("portfolio.processes.worker.Child", None)
     grow(cnf_file([[1, 2]]), data=tmp_path / "store", count=1, budget=0.5, cluster=cluster.address)
     assert len(stored_records(tmp_path / "store").runs) >= len(DEFAULT_MEMBERS)
 

@@ -3,6 +3,8 @@
 import os
 from contextlib import suppress
 
+from portfolio.processes.tree import children
+
 _PAGE_BYTES = os.sysconf("SC_PAGE_SIZE")
 
 
@@ -17,11 +19,5 @@ def private_bytes(process: int | str = "self") -> int:
 def added_bytes(process: int, inherited: int) -> int:
     """What a fork and its descendants hold beyond the pages that they share with the parent."""
     own = private_bytes(process)
-    below = sum(added_bytes(child, own) for child in _children(process))
+    below = sum(added_bytes(child, own) for child in children(process))
     return max(own - inherited, 0) + below
-
-
-def _children(process: int) -> list[int]:
-    with suppress(OSError), open(f"/proc/{process}/task/{process}/children", "rb") as file:
-        return list(map(int, file.read().split()))
-    return []

@@ -1,7 +1,8 @@
 """One job in a process of its own, which can be paused, resumed and killed.
 
 The process is a fork, so it shares the formula with its parent without a copy, and needs no
-`__main__` guard in the user's script.
+`__main__` guard in the user's script. A function that starts workers, however indirectly, runs
+under `@owns_workers`, so that none is left whatever exception comes, and wherever.
 """
 
 import gc
@@ -11,12 +12,14 @@ import select
 import signal
 import sys
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any, NoReturn
+from typing import Any
 
 from portfolio.errors import PortfolioError, WrongAnswerError
-from portfolio.native.forking import fork_dependent
+from portfolio.native.forking import Child, end_children, living_children
+from portfolio.native.forking import owns_workers as owns_workers
+from portfolio.processes import tree
 from portfolio.processes.imports import prepare_fork
 from portfolio.processes.memory import added_bytes, private_bytes
 
@@ -26,12 +29,13 @@ Job = Callable[[Report], Any]
 
 _REPORT_INTERVAL = 0.05
 _LENGTH_BYTES = 8
-_PROCESS_CPU_CLOCK = 2  # the low bits of a clock id, as clock_getcpuclockid sets them
 _LONGEST_WAIT = 3600.0
 _STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGALRM, signal.SIGHUP, signal.SIGTSTP}
 _MOST_DESCRIPTORS = 1 << 20
+_OUT_OF_MEMORY = "out of memory"
+_WORDS_FOR_NO_MEMORY = (b"out-of-memory", b"out of memory", b"bad_alloc", b"allocate memory")
+"""What Kissat, C++ and the C library print before they abort."""
 
-_unfinished: set["Worker"] = set()
 _warning_listeners: list[Callable[[str], None]] = []
 
 
@@ -53,92 +57,61 @@ class Worker:
         self.gave_wrong_answer = False
         self.refused = False
         """Whether the failure lies in what the user asked for."""
-        self.finished = False
-        self._final_cpu_seconds: float | None = None
         self._inherited_bytes = private_bytes()
         self._received = bytearray()
-        self._seconds_before = 0.0
-        self._resumed_at: float | None = time.monotonic()
-        self._pipe, sending_end = os.pipe()
-        # The child must not run the parent's handlers before it has set its own.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
-        try:
-            self._pid = fork_dependent()
-            if self._pid == 0:
-                _serve(job, sending_end, keep_open)
-            _unfinished.add(self)
-        except OSError:
-            os.close(self._pipe)
-            raise
-        finally:
-            os.close(sending_end)
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self._cpu_seconds_seen = self._seconds_before = 0.0
+        self._resumed_at = time.monotonic()
+        self._child = Child(lambda pipe, errors: _serve(job, pipe, errors, keep_open))
+        self.pid = self._child.pid
 
     def fileno(self) -> int:
-        return self._pipe
+        return self._child.pipe
+
+    @property
+    def finished(self) -> bool:
+        return self._child.ended_at is not None
 
     @property
     def seconds(self) -> float:
         """The wall-clock time for which it was allowed to run."""
-        running = 0.0 if self._resumed_at is None else time.monotonic() - self._resumed_at
-        return self._seconds_before + running
+        if self._child.paused:
+            return self._seconds_before
+        return self._seconds_before + (self._child.ended_at or time.monotonic()) - self._resumed_at
 
     @property
     def cpu_seconds(self) -> float:
-        """Its processor time so far; the wall-clock time where the system does not tell."""
-        if self._final_cpu_seconds is not None:
-            return self._final_cpu_seconds
-        if not self.finished and sys.platform == "linux":
-            with suppress(OSError):
-                if os.getpgid(self._pid) != self._pid:
-                    return time.clock_gettime(~self._pid << 3 | _PROCESS_CPU_CLOCK)
-        return self.seconds
+        """Its processor time and its descendants'; wall-clock time where the system tells none."""
+        seconds = self._child.cpu_seconds if self.finished else tree.cpu_seconds(self.pid)
+        if seconds is None:
+            return self._cpu_seconds_seen or self.seconds
+        # A descendant is missed if it ends while they are counted, or is never waited for.
+        self._cpu_seconds_seen = max(self._cpu_seconds_seen, seconds)
+        return self._cpu_seconds_seen
 
     @property
     def added_bytes(self) -> int:
         """The memory that it holds beyond what it shares with its parent."""
-        return 0 if self.finished else added_bytes(self._pid, self._inherited_bytes)
+        return 0 if self.finished else added_bytes(self.pid, self._inherited_bytes)
 
     def pause(self) -> None:
-        self._seconds_before, self._resumed_at = self.seconds, None
-        self._signal(signal.SIGSTOP)
+        if not (self.finished or self._child.paused):
+            self._seconds_before, self._child.paused = self.seconds, True
+            tree.signal_family(self.pid, signal.SIGSTOP)
 
     def resume(self) -> None:
-        if self._resumed_at is None:
-            self._resumed_at = time.monotonic()
-            self._signal(signal.SIGCONT)
+        if self._child.paused and not self.finished:
+            self._resumed_at, self._child.paused = time.monotonic(), False
+            tree.signal_family(self.pid, signal.SIGCONT)
 
     def kill(self) -> None:
-        if not self.finished:
-            self._end()
-
-    def _signal(self, number: int) -> None:
-        if not self.finished:
-            # A job that starts a program leads a process group of its own.
-            for send in (os.kill, os.killpg):
-                # macOS denies permission for a group whose members have all exited.
-                with suppress(ProcessLookupError, PermissionError):
-                    send(self._pid, number)
-
-    def _end(self) -> int:
-        self._signal(signal.SIGKILL)
-        self._seconds_before, self._resumed_at = self.seconds, None
-        self.finished = True
-        _unfinished.discard(self)
-        os.close(self._pipe)
-        try:
-            _, status, usage = os.wait4(self._pid, 0)
-        except ChildProcessError:  # the application ignores SIGCHLD, or reaps children itself
-            return 0
-        self._final_cpu_seconds = usage.ru_utime + usage.ru_stime
-        return os.waitstatus_to_exitcode(status)
+        end_children([self._child])
 
     def receive(self) -> None:
         """Takes in what has arrived. Blocks if nothing has."""
-        block = os.read(self._pipe, 1 << 16)
+        block = os.read(self.fileno(), 1 << 16)
         if not block:
-            code = self._end()
-            self.failure = f"ended by {signal.strsignal(-code)}" if code < 0 else f"exit {code}"
+            self.kill()
+            self.failure = cause_of_death(self._child.exit_code, self._child.last_words)
         self._received += block
         while not self.finished and len(self._received) >= _LENGTH_BYTES:
             end = _LENGTH_BYTES + int.from_bytes(self._received[:_LENGTH_BYTES])
@@ -153,7 +126,7 @@ class Worker:
             return
         if kind == "warning":
             return self.warnings.append(content)
-        self._end()
+        self.kill()
         if kind == "result":
             self.result = content
         else:
@@ -161,12 +134,15 @@ class Worker:
             self.refused = kind == "refused"
 
 
-def kill_all(workers: Collection[Worker]) -> None:
-    """Signals them all before it waits for any: freeing gigabytes takes a while."""
-    for worker in workers:
-        worker._signal(signal.SIGKILL)
-    for worker in workers:
-        worker.kill()
+def cause_of_death(exit_code: int, last_words: bytes) -> str:
+    if any(words in last_words.lower() for words in _WORDS_FOR_NO_MEMORY):
+        return _OUT_OF_MEMORY
+    return f"ended by {signal.strsignal(-exit_code)}" if exit_code < 0 else f"exit {exit_code}"
+
+
+def kill_all(workers: Iterable[Worker]) -> None:
+    """Faster than one by one, since they free their memory side by side."""
+    end_children([worker._child for worker in workers])
 
 
 @contextmanager
@@ -174,14 +150,14 @@ def suspended_together() -> Iterator[None]:
     """Passes Ctrl-Z on to the workers, since it misses those that lead a process group."""
 
     def suspend(*interruption: object) -> None:
-        for worker in _unfinished:
-            worker._signal(signal.SIGSTOP)
+        for child in living_children():
+            tree.signal_family(child.pid, signal.SIGSTOP)
         signal.signal(signal.SIGTSTP, before)
         signal.raise_signal(signal.SIGTSTP)
         signal.signal(signal.SIGTSTP, suspend)
         # The shell's `fg` wakes the paused ones too.
-        for worker in _unfinished:
-            worker._signal(signal.SIGSTOP if worker._resumed_at is None else signal.SIGCONT)
+        for child in living_children():
+            tree.signal_family(child.pid, signal.SIGSTOP if child.paused else signal.SIGCONT)
 
     before = signal.signal(signal.SIGTSTP, suspend)
     try:
@@ -200,7 +176,7 @@ def wait(workers: Iterable[Worker], seconds: float) -> None:
         by_descriptor[descriptor].receive()
 
 
-def _serve(job: Job, pipe: int, keep_open: Iterable[int]) -> NoReturn:
+def _serve(job: Job, pipe: int, errors: int, keep_open: Iterable[int]) -> None:
     last_report = 0.0
 
     def send(kind: str, content: Any) -> None:
@@ -215,7 +191,7 @@ def _serve(job: Job, pipe: int, keep_open: Iterable[int]) -> NoReturn:
             send("stats", dict(stats))
 
     try:
-        _detach([pipe, *keep_open])
+        _detach([pipe, *keep_open], errors)
         _warning_listeners[:] = [lambda message: send("warning", message)]
         send("result", job(report))
     except WrongAnswerError as error:
@@ -223,14 +199,12 @@ def _serve(job: Job, pipe: int, keep_open: Iterable[int]) -> NoReturn:
     except PortfolioError as error:
         send("refused", str(error))
     except MemoryError:
-        send("failure", "out of memory")
+        send("failure", _OUT_OF_MEMORY)
     except Exception as error:
         send("failure", f"{type(error).__name__}: {error}")
-    finally:
-        os._exit(0)
 
 
-def _detach(keep_open: list[int]) -> None:
+def _detach(keep_open: list[int], errors: int) -> None:
     """Lets go of the parent's objects, signal handlers, files and terminal."""
     gc.freeze()
     signal.set_wakeup_fd(-1)
@@ -242,8 +216,8 @@ def _detach(keep_open: list[int]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     null = os.open(os.devnull, os.O_RDWR)
-    for standard in {0, 1, 2}.difference(keep_open):
-        os.dup2(null, standard)
+    for standard in sorted({0, 1, 2}.difference(keep_open), reverse=True):
+        os.dup2(errors if standard == 2 and errors >= 0 else null, standard)
     first = 3
     for kept in [*sorted(keep_open), _descriptor_bound()]:
         if first < kept:

@@ -63,10 +63,12 @@ def test_what_needs_linux_says_so(cnf_file, flags):
 def test_without_a_death_signal_a_child_and_its_group_still_die_with_the_parent():
     script = """
 import os, signal
-from portfolio.native.forking import fork_dependent
-if fork_dependent(by_signal=False) == 0:
+from portfolio.native.forking import Child
+def serve(pipe, errors):
     os.setpgid(0, 0)
     print(os.getpid(), os.posix_spawnp("sleep", ["sleep", "600"], os.environ), flush=True)
+    signal.pause()
+Child(serve, by_signal=False)
 signal.pause()
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:

@@ -176,7 +176,7 @@ def test_two_collections_share_a_store(tmp_path, cnf_file):
 def test_a_bad_output_path_is_found_first(tmp_path, cnf_file, monkeypatch, capsys, words):
     monkeypatch.chdir(cnf_file([[1]]).parent)
     (tmp_path / "taken.study").mkdir()
-    for work in ("processes.worker.fork_dependent", "commands.generate.generate"):
+    for work in ("processes.worker.Child", "commands.generate.generate"):
         monkeypatch.setattr(f"portfolio.{work}", None)
     monkeypatch.setattr("portfolio.reporting.page.load", None)
     assert main(words.split()) == 1

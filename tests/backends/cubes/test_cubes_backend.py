@@ -183,8 +183,8 @@ def test_jobs_keep_to_the_cores_and_pause_and_die_with_the_member(conqueror, cor
             worker.resume()
             time.sleep(0.05)
             worker.pause()
-            assert eventually(lambda: all(map(is_stopped, children_of(worker._pid))))
-            return set(filter(is_alive, children_of(worker._pid)))
+            assert eventually(lambda: all(map(is_stopped, children_of(worker.pid))))
+            return set(filter(is_alive, children_of(worker.pid)))
 
         wait_until(worker, lambda: worker.stats.get("cubes", 0) > 1)
         assert worker.stats["decisions"] > 0
@@ -201,7 +201,7 @@ def test_on_a_cluster_that_loses_a_worker_in_mid_run(tmp_path, monkeypatch, witn
         options = {"cores": 1, "cluster": cluster.address}
         with running(REFUTABLE, TINY, **options) as worker:
             assert hung_job(worker, witness) in children_of(doomed.pid)
-            assert not children_of(worker._pid)
+            assert not children_of(worker.pid)
             doomed.kill()
             cluster.add_worker(threads=2)
             assert outcome_of(ended(worker)).status == "UNSAT"
