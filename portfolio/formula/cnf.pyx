@@ -110,8 +110,13 @@ def offset_view(Formula formula not None):
 
 
 def with_variables(Formula formula not None, int32_t at_least):
-    """The same clauses, uncopied, over the variables that occur and all up to `at_least`."""
-    cdef Formula shared = Formula.__new__(Formula)
+    """The same clauses, uncopied, over the variables that occur and all up to `at_least`.
+
+    What a subclass knows about the clauses stays with them.
+    """
+    cdef Formula shared = type(formula).__new__(type(formula))
+    if hasattr(formula, "__dict__"):
+        vars(shared).update(vars(formula))
     cdef int32_t count = max(at_least, highest_variable(formula.literals, formula.num_literals))
     attach(shared, formula.literal_storage, formula.offset_storage, count)
     return shared
