@@ -3,6 +3,8 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from portfolio.backends.bundled import library
+from portfolio.backends.incremental import interface, wrapped
 from tests.support import dimacs_text, random_ksat
 
 settings.register_profile(
@@ -41,3 +43,10 @@ def cnf_file(tmp_path):
 def intractable():
     """Unsatisfiable, without structure, and far beyond every backend."""
     return random_ksat(2000, 4.6)
+
+
+@pytest.fixture
+def documented_route(monkeypatch):
+    """As with a python-sat whose library hides the solvers' symbols."""
+    monkeypatch.setattr(library, "DIRECT_LIBRARY", None)
+    monkeypatch.setattr(interface, "WrappedSolver", wrapped.WrappedSolver, raising=False)

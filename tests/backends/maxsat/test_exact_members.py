@@ -6,7 +6,6 @@ import pytest
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
-from portfolio.backends.bundled import library
 from portfolio.backends.interface import OPTIMUM, UNSAT
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.linear.backend import LINEAR
@@ -64,6 +63,5 @@ def test_hard_clauses_that_need_search_are_refuted(backend):
 
 
 @pytest.mark.parametrize("backend", [CORE_GUIDED, LINEAR], ids=lambda backend: backend.name)
-def test_the_documented_route_into_python_sat_works_too(backend, monkeypatch):
-    monkeypatch.setattr(library, "DIRECT_LIBRARY", None)
+def test_the_documented_route_into_python_sat_works_too(backend, documented_route):
     assert cross_check(backend, range(15))[OPTIMUM] > 10

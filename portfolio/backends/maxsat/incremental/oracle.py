@@ -2,19 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from portfolio.backends.bundled import library
+from portfolio.backends.incremental.interface import new_solver
 from portfolio.backends.interface import OPTIMUM, UNSAT, Outcome, Task
 from portfolio.backends.maxsat.incremental.clauses import relaxed
-from portfolio.backends.maxsat.incremental.direct import DirectSolver
 from portfolio.formula.cnf import FormulaBuilder
 
-if TYPE_CHECKING:
-    from portfolio.backends.maxsat.incremental.wrapped import WrappedSolver
-
-# Factoring would claim variables of its own, and lucky assignments ignore the preferred phases.
-OPTIONS = {"factor": 0, "lucky": 0, "phase": 0}
 PROPAGATIONS_BETWEEN_REPORTS = 100_000
 
 
@@ -22,22 +15,12 @@ class BoundsMet(Exception):
     """Ends a search from any depth."""
 
 
-def _new_solver(task: Task, inputs_first: bool) -> "DirectSolver | WrappedSolver":
-    variables = task.formula.num_variables
-    if library.DIRECT_LIBRARY is None:
-        from portfolio.backends.maxsat.incremental.wrapped import WrappedSolver
-
-        return WrappedSolver(variables)
-    options = {**OPTIONS, "seed": task.seed % 2_000_000_000, "reverse": int(inputs_first)}
-    return DirectSolver(library.DIRECT_LIBRARY, variables, options)
-
-
 class Oracle:
     def __init__(self, task: Task, stats: Counter[str], inputs_first: bool = False) -> None:
         """`inputs_first` has the search start on the instance's variables, not the newest."""
         assert task.objective is not None
         self.board = task.objective.board
-        self.solver = _new_solver(task, inputs_first)
+        self.solver = new_solver(task.formula.num_variables, task.seed, reverse=int(inputs_first))
         self.selectors, self.relaxation = relaxed(task.objective.soft)
         """For each soft clause, a literal that implies it."""
         self.pending = FormulaBuilder()
@@ -62,7 +45,8 @@ class Oracle:
         """None if the conflicts ran out. Raises `BoundsMet` when there is nothing left to find."""
         self._stop_if_closed()
         self.flush()
-        answer = self.solver.solve(assumptions, conflicts)
+        budget = None if conflicts is None else {"conflicts": conflicts}
+        answer = self.solver.solve(assumptions, budget)
         self.effort += len(assumptions)
         if answer:
             self.model = self.solver.model()

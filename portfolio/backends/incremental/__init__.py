@@ -1,0 +1,1 @@
+"""A SAT solver that runs in the calling process, and keeps what it learned between calls."""
