@@ -1,7 +1,10 @@
 """The linear relaxation, solved by HiGHS. Its floating-point answer is only ever a hint."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from portfolio.backends.counting.rows import Rows
 from portfolio.formula.cnf import literal_view, offset_view
@@ -17,6 +20,14 @@ def find_multipliers(rows: Rows) -> dict[int, int]:
     They are the duals of minimising the total violation. An interior-point method ends in the
     middle of the optimal face, so every row that can take part in such a sum gets a weight.
     """
+    # HiGHS keeps one scheduler for each thread that calls it, and refuses to run with another
+    # number of threads than that has. A fork inherits the caller's, but a new thread has none.
+    with ThreadPoolExecutor(1) as thread:
+        duals = thread.submit(_duals, rows).result()
+    return {int(row): round(duals[row] * _SCALE) for row in np.flatnonzero(duals > _NOISE)}
+
+
+def _duals(rows: Rows) -> NDArray[np.float64]:
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     options: dict[str, bool | int | str] = {
         "output_flag": False,
@@ -30,8 +41,7 @@ def find_multipliers(rows: Rows) -> dict[int, int]:
         solver.setOptionValue(name, value)
     _load(solver, rows)
     solver.run()
-    duals = np.nan_to_num(np.asarray(solver.getSolution().row_dual)).clip(0, 1)
-    return {int(row): round(duals[row] * _SCALE) for row in np.flatnonzero(duals > _NOISE)}
+    return np.nan_to_num(np.asarray(solver.getSolution().row_dual)).clip(0, 1)
 
 
 def _load(solver: highspy.Highs, rows: Rows) -> None:

@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from itertools import combinations
 
 import pytest
@@ -70,6 +72,28 @@ def test_a_sum_without_room_makes_every_row_exact():
     outcome = run_backend("counting", disguised(seating(8, 8)), ALONE)
     assert outcome.status == "SAT"
     assert outcome.stats["derived_clauses"] == 8 * 28 + 8
+
+
+def test_the_relaxation_and_the_callers_highs_do_not_disturb_each_other():
+    script = f"""
+import highspy, portfolio
+from portfolio.backends.counting.relaxation import find_multipliers
+from portfolio.backends.counting.rows import clause_rows
+
+def run_highs():
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 3)
+    solver.addVar(0, 1)
+    assert solver.run() == highspy.HighsStatus.kOk
+
+rows = clause_rows(portfolio.Formula([[1], [-1]]))
+assert len(find_multipliers(rows)) == 2
+run_highs()
+assert len(find_multipliers(rows)) == 2
+assert portfolio.solve({seating(8, 8)}, backend="counting").stats["derived_clauses"]
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
 
 
 def test_cover_search_agrees_with_minisat():
