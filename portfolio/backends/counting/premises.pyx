@@ -1,15 +1,16 @@
 """Confirms that a formula implies a constraint, trusting nothing that a recogniser did."""
 
 cimport cython
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
-from portfolio.backends.counting.propagator cimport Propagator
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
-from portfolio.formula.occurrences cimport clauses_with, occurrence_count
+from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.intrinsics cimport count_bits
-from portfolio.native.literals cimport encode
+from portfolio.native.literals cimport Lit, encode
 from portfolio.native.memory cimport Pool
+
+include "propagation.pxi"
 
 cdef enum:
     LONGEST_XOR = 24
@@ -26,20 +27,20 @@ cdef class Premises:
     """Each method answers True only if every model of the formula meets the constraint."""
 
     cdef Formula formula
-    cdef Propagator propagator
+    cdef Assignment assignment
     cdef Pool pool
     cdef uint32_t* bits  # by variable: its bit in an assignment to the XOR under test
 
     def __cinit__(self, Formula formula not None):
         self.formula = formula
-        self.propagator = Propagator(formula)
+        self.assignment = Assignment(formula)
         self.pool = Pool()
         self.bits = <uint32_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(uint32_t))
 
     def at_least(self, list literals not None, total):
         if not self.knows(literals):
             return False
-        if self.propagator.refuted or total <= 0:
+        if self.assignment.refuted or total <= 0:
             return True
         if total == 1:
             return not self.can_falsify_all(literals)
@@ -85,23 +86,23 @@ cdef class Premises:
             return False
         cdef Pool pool = Pool()
         cdef Branch* branches = <Branch*>pool.zeroed(tree.num_literals, sizeof(Branch))
-        cdef uint32_t root = self.propagator.assigned, depth = 0, leaf
-        cdef bint consistent = not self.propagator.refuted, closed = False
+        cdef uint32_t root = self.assignment.assigned, depth = 0, leaf
+        cdef bint consistent = not self.assignment.refuted, closed = False
         cdef int32_t literal
         for leaf in range(tree.num_clauses):
             for literal in clause_at(tree, leaf)[:clause_size(tree, leaf)]:
-                branches[depth] = Branch(literal, self.propagator.assigned, consistent)
+                branches[depth] = Branch(literal, self.assignment.assigned, consistent)
                 depth += 1
-                consistent = consistent and self.propagator.assume(literal)
+                consistent = consistent and self.assignment.assume(literal)
             if consistent or depth == 0:
                 closed = not consistent
                 break
             depth -= 1
             consistent = branches[depth].consistent
             if consistent:
-                self.propagator.undo(branches[depth].assigned)
-                consistent = self.propagator.assume(-branches[depth].decision)
-        self.propagator.undo(root)
+                self.assignment.undo(branches[depth].assigned)
+                consistent = self.assignment.assume(-branches[depth].decision)
+        self.assignment.undo(root)
         return closed
 
     cdef bint knows(self, list literals) except -1:
@@ -112,40 +113,40 @@ cdef class Premises:
         return True
 
     cdef bint can_falsify_all(self, list literals) except -1:
-        cdef uint32_t mark = self.propagator.assigned
+        cdef uint32_t mark = self.assignment.assigned
         cdef bint possible = True
         cdef int32_t literal
         for literal in literals:
-            possible = possible and self.propagator.assume(-literal)
-        self.propagator.undo(mark)
+            possible = possible and self.assignment.assume(-literal)
+        self.assignment.undo(mark)
         return possible
 
     cdef bint can_falsify(self, list literals, Py_ssize_t start, Py_ssize_t count) except -1:
         """Whether propagation allows some `count` of the literals from `start` on to be false."""
-        cdef uint32_t mark = self.propagator.assigned
+        cdef uint32_t mark = self.assignment.assigned
         cdef Py_ssize_t position
         cdef bint possible
         if count == 0:
             return True
         for position in range(start, len(literals) - count + 1):
-            possible = self.propagator.assume(-<int32_t>literals[position])
+            possible = self.assignment.assume(-<int32_t>literals[position])
             possible = possible and self.can_falsify(literals, position + 1, count - 1)
-            self.propagator.undo(mark)
+            self.assignment.undo(mark)
             if possible:
                 return True
         return False
 
     cdef uint32_t uses(self, int32_t variable) noexcept:
         return (
-            occurrence_count(self.propagator.occurrences, encode(variable))
-            + occurrence_count(self.propagator.occurrences, encode(-variable))
+            occurrence_count(self.assignment.occurrences, encode(variable))
+            + occurrence_count(self.assignment.occurrences, encode(-variable))
         )
 
     cdef void mark_excluded(self, int32_t through, uint32_t size, uint8_t* excluded) noexcept:
-        cdef uint32_t count = occurrence_count(self.propagator.occurrences, encode(through))
+        cdef uint32_t count = occurrence_count(self.assignment.occurrences, encode(through))
         cdef uint32_t index, seen, falsifying
         cdef int32_t literal
-        for index in clauses_with(self.propagator.occurrences, encode(through))[:count]:
+        for index in clauses_with(self.assignment.occurrences, encode(through))[:count]:
             if clause_size(self.formula, index) == size:
                 seen = falsifying = 0
                 for literal in clause_at(self.formula, index)[:size]:

@@ -10,10 +10,11 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
 from portfolio.backends.counting.clause_sets cimport add_clause
-from portfolio.backends.counting.propagator cimport Propagator
+from portfolio.backends.propagator cimport Propagator
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
+from portfolio.native.literals cimport Lit, decode, encode
 from portfolio.native.memory cimport Pool
 
 from portfolio.backends.counting.rows import Rows
@@ -44,27 +45,34 @@ cdef class Prober:
         self.formula = formula
         self.budget = budget
         self.propagator = Propagator(formula)
-        self.root = self.propagator.assigned
+        cdef bint consistent = self.propagator.assign_units() and self.propagator.propagate()
+        self.root = self.propagator.size
         self.pool = Pool()
         self.is_demanded = <uint8_t*>self.pool.zeroed(2 * variables + 1, 1) + variables
         self.demanded = []
-        for index in range(0 if self.propagator.refuted else demands.num_clauses):
+        for index in range(demands.num_clauses if consistent else 0):
             if clause_size(demands, index) >= shortest:
                 for literal in clause_at(demands, index)[:clause_size(demands, index)]:
-                    if not self.is_demanded[literal] and self.propagator.values[literal] == 0:
+                    if not self.is_demanded[literal] and self.value(literal) == 0:
                         self.is_demanded[literal] = True
                         self.demanded.append(literal)
+
+    cdef inline int value(self, int32_t literal) noexcept:
+        return self.propagator.values[encode(literal)]
+
+    cdef inline bint assume(self, int32_t literal) noexcept:
+        return self.propagator.assume(encode(literal))
 
     cdef inline bint has_budget(self) noexcept:
         return self.propagator.visits < self.budget
 
     cdef int add_exclusions(self, int32_t probe, FormulaBuilder builder) except -1:
-        cdef int32_t implied
-        if self.propagator.assume(probe):
-            for implied in self.propagator.trail[self.root + 1:self.propagator.assigned]:
-                if self.is_demanded[-implied]:
+        cdef Lit implied
+        if self.assume(probe):
+            for implied in self.propagator.literals[self.root + 1:self.propagator.size]:
+                if self.is_demanded[-decode(implied)]:
                     add_literal(builder, -probe)
-                    add_literal(builder, implied)
+                    add_literal(builder, decode(implied))
                     end_clause(builder)
                     self.budget -= STORE_COST
         self.propagator.undo(self.root)
@@ -78,8 +86,7 @@ cdef class Prober:
             implied = pending.pop()
             reason = self.propagator.reasons[abs(implied)]
             if reason < 0:
-                if self.is_demanded[implied]:  # the others hold at the root
-                    assumed.append(implied)
+                assumed.append(implied)
                 continue
             self.budget -= STORE_COST * clause_size(self.formula, reason)
             for literal in clause_at(self.formula, reason)[:clause_size(self.formula, reason)]:
@@ -91,17 +98,18 @@ cdef class Prober:
     cdef list dive(self, set bounded):
         """Assumes demanded literals, and lists the small sets of them that exclude another."""
         cdef uint32_t mark
-        cdef int32_t literal, implied
+        cdef int32_t literal
+        cdef Lit implied
         seeds = []
         for literal in self.demanded:
-            if literal in bounded or self.propagator.values[literal] or not self.has_budget():
+            if literal in bounded or self.value(literal) or not self.has_budget():
                 continue
-            mark = self.propagator.assigned
-            if not self.propagator.assume(literal):
+            mark = self.propagator.size
+            if not self.assume(literal):
                 self.propagator.undo(mark)
-            for implied in self.propagator.trail[mark:self.propagator.assigned]:
-                if self.is_demanded[-implied] and self.has_budget():
-                    assumed = self.causes(implied)
+            for implied in self.propagator.literals[mark:self.propagator.size]:
+                if self.is_demanded[-decode(implied)] and self.has_budget():
+                    assumed = self.causes(decode(implied))
                     if len(assumed) > 1:
                         seeds.append(assumed)
                         break
@@ -110,16 +118,16 @@ cdef class Prober:
 
     cdef list excluded(self, list candidates, list members, Py_ssize_t end, Py_ssize_t count):
         """The candidates made false by every choice of `count` among the first `end` members."""
-        cdef uint32_t mark = self.propagator.assigned
+        cdef uint32_t mark = self.propagator.size
         cdef Py_ssize_t position
         cdef int32_t literal
         if not self.has_budget():
             return []
         if count == 0:
             self.budget -= len(candidates)
-            return [literal for literal in candidates if self.propagator.values[literal] < 0]
+            return [literal for literal in candidates if self.value(literal) < 0]
         for position in range(count - 1, end):
-            if candidates and self.propagator.assume(members[position]):
+            if candidates and self.assume(members[position]):
                 candidates = self.excluded(candidates, members, position, count - 1)
             self.propagator.undo(mark)
         return candidates
@@ -138,7 +146,7 @@ cdef class Prober:
             newcomer = candidates.pop()
             if -newcomer in members:
                 continue
-            if self.propagator.assume(newcomer):
+            if self.assume(newcomer):
                 candidates = self.excluded(candidates, members, len(members), bound - 1)
             self.propagator.undo(self.root)
             members.append(newcomer)

@@ -6,7 +6,8 @@ When a decision is refuted its negation is implied one level up, so no level has
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from portfolio.backends.dpll.path cimport Path
-from portfolio.backends.dpll.trail cimport NO_REASON, Trail, assign, literals_of, size_of
+from portfolio.backends.dpll.trail cimport Trail, literals_of, size_of
+from portfolio.backends.propagator cimport NO_REASON, assign
 from portfolio.native.literals cimport Lit, decode, encode, negated, positive, variable_of
 from portfolio.native.memory cimport Pool
 from portfolio.native.vector cimport IntVector, pop, push, release

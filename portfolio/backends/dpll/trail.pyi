@@ -1,4 +1,3 @@
-from portfolio.formula.cnf import Formula
+from portfolio.backends.propagator import Propagator
 
-class Trail:
-    def __init__(self, formula: Formula) -> None: ...
+class Trail(Propagator): ...

@@ -9,10 +9,10 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
 
 from portfolio.backends.dpll.search cimport PROGRESS, REFUTED, Search
-from portfolio.backends.dpll.trail cimport (
-    NO_REASON, Trail, assign, literals_of, next_clause, size_of
-)
+from portfolio.backends.dpll.trail cimport Trail, literals_of, next_clause, size_of
 from portfolio.backends.lookahead.finisher cimport Finisher, first_branch
+from portfolio.backends.propagator cimport NO_REASON, assign
+from portfolio.formula.occurrences cimport clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, negated, positive, variable_of
 from portfolio.native.memory cimport Pool
 from portfolio.native.vector cimport IntVector
@@ -250,12 +250,13 @@ cdef class Lookahead(Search):
         cdef Trail trail = self.trail
         if self.rule == UP:
             return trail.size - start - 1
-        cdef uint32_t shortest_new = max(2, trail.shortest - 1), clause
+        cdef uint32_t shortest_new = max(2, trail.shortest - 1), clause, count
         cdef double total = 0
         cdef Lit literal, lost
         for literal in trail.literals[start:trail.size]:
             lost = negated(literal)
-            for clause in trail.occurrences[trail.starts[lost]:trail.starts[lost + 1]]:
+            count = occurrence_count(trail.occurrences, lost)
+            for clause in clauses_with(trail.occurrences, lost)[:count]:
                 if self.measured_in[clause] == self.looks:
                     continue
                 self.measured_in[clause] = self.looks

@@ -3,7 +3,8 @@
 from libc.stdint cimport int32_t, uintptr_t
 
 from portfolio.backends.dpll.search cimport Search
-from portfolio.backends.dpll.trail cimport NO_REASON, Trail, assign
+from portfolio.backends.dpll.trail cimport Trail
+from portfolio.backends.propagator cimport NO_REASON, assign
 from portfolio.native.literals cimport Lit, positive
 from portfolio.native.memory cimport Pool
 

@@ -1,17 +1,17 @@
-"""The plainest unit propagation, by counters: a check of certificates rests on it."""
-
-cimport cython
-from libc.stdint cimport int8_t, int32_t, uint32_t
-from libc.stdlib cimport abs
-
-from portfolio.formula.cnf cimport Formula, clause_at, clause_size
-from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
-from portfolio.native.literals cimport Lit, encode
-from portfolio.native.memory cimport Pool
-
+# The checker's own unit propagation. It shares no code with the search that it checks.
 
 @cython.final
-cdef class Propagator:
+cdef class Assignment:
+    cdef Formula formula
+    cdef Occurrences occurrences
+    cdef Pool pool
+    cdef int8_t* values  # by signed literal: 1, -1, or 0 if unassigned
+    cdef uint32_t* false_counts  # by clause, over the first `propagated` literals of the trail
+    cdef int32_t* trail
+    cdef uint32_t assigned
+    cdef uint32_t propagated
+    cdef bint refuted  # by the unit clauses alone
+
     def __cinit__(self, Formula formula not None):
         cdef size_t variables = formula.num_variables
         cdef uint32_t index
@@ -19,17 +19,15 @@ cdef class Propagator:
         self.occurrences = Occurrences(formula)
         self.pool = Pool()
         self.values = <int8_t*>self.pool.zeroed(2 * variables + 1, 1) + variables
-        self.reasons = <int32_t*>self.pool.zeroed(variables + 1, sizeof(int32_t))
         self.false_counts = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
         self.trail = <int32_t*>self.pool.zeroed(variables, sizeof(int32_t))
         for index in range(formula.num_clauses):
             if clause_size(formula, index) == 1 and not self.refuted:
                 self.refuted = not self.assume(clause_at(formula, index)[0])
 
-    cdef void assign(self, int32_t literal, int32_t reason) noexcept:
+    cdef void assign(self, int32_t literal) noexcept:
         self.values[literal] = 1
         self.values[-literal] = -1
-        self.reasons[abs(literal)] = reason
         self.trail[self.assigned] = literal
         self.assigned += 1
 
@@ -38,23 +36,23 @@ cdef class Propagator:
         cdef int32_t literal
         for literal in clause_at(self.formula, index)[:clause_size(self.formula, index)]:
             if self.values[literal] == 0:
-                self.assign(literal, index)
+                self.assign(literal)
             if self.values[literal] > 0:
                 return True
         return False
 
     cdef bint assume(self, int32_t literal) noexcept:
+        """False on a conflict. Either way, `undo` takes it back."""
         if self.values[literal]:
             return self.values[literal] > 0
         cdef bint consistent = True
         cdef uint32_t index, count
         cdef Lit falsified
-        self.assign(literal, -1)
+        self.assign(literal)
         while consistent and self.propagated < self.assigned:
             falsified = encode(-self.trail[self.propagated])
             self.propagated += 1
             count = occurrence_count(self.occurrences, falsified)
-            self.visits += count + 1
             for index in clauses_with(self.occurrences, falsified)[:count]:
                 self.false_counts[index] += 1
                 if self.false_counts[index] + 1 >= clause_size(self.formula, index):
