@@ -39,6 +39,10 @@ _WORDS_FOR_NO_MEMORY = (b"out-of-memory", b"out of memory", b"bad_alloc", b"allo
 _warning_listeners: list[Callable[[str], None]] = []
 
 
+class JobFailure(Exception):
+    """Ends a job. The message becomes the `failure` of its Worker as it stands."""
+
+
 def warn_parent(message: str) -> None:
     """From within a job, adds to the `warnings` of its Worker."""
     for listener in _warning_listeners:
@@ -137,7 +141,9 @@ class Worker:
 def cause_of_death(exit_code: int, last_words: bytes) -> str:
     if any(words in last_words.lower() for words in _WORDS_FOR_NO_MEMORY):
         return _OUT_OF_MEMORY
-    return f"ended by {signal.strsignal(-exit_code)}" if exit_code < 0 else f"exit {exit_code}"
+    if exit_code < 0:
+        return f"ended by {signal.strsignal(-exit_code)}"
+    return f"exit {exit_code}"
 
 
 def kill_all(workers: Iterable[Worker]) -> None:
@@ -198,6 +204,8 @@ def _serve(job: Job, pipe: int, errors: int, keep_open: Iterable[int]) -> None:
         send("wrong", str(error))
     except PortfolioError as error:
         send("refused", str(error))
+    except JobFailure as error:
+        send("failure", str(error))
     except MemoryError:
         send("failure", _OUT_OF_MEMORY)
     except Exception as error:
