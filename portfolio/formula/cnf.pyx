@@ -1,7 +1,6 @@
 """The one representation of a CNF formula: flat literals and clause offsets, never changed."""
 
 from cpython.buffer cimport PyBuffer_FillInfo
-from cpython.number cimport PyNumber_Index
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy
@@ -9,13 +8,12 @@ from libc.string cimport memcpy
 from portfolio.native.memory cimport resized
 from portfolio.native.vector cimport IntVector, push, release, reserve
 
-from collections.abc import Mapping
-
 from portfolio.errors import InputError
 
 MAX_VARIABLES = VARIABLE_LIMIT
 MAX_SIZE = SIZE_LIMIT
-cdef tuple NOT_CLAUSES = (str, bytes, bytearray, Mapping)
+
+include "loading.pxi"
 
 
 cdef class Storage:
@@ -75,8 +73,9 @@ cdef class Formula:
         if self.offsets != NULL:
             raise TypeError("a Formula cannot be changed")
         cdef FormulaBuilder builder = FormulaBuilder()
-        for clause in clauses:
-            builder.add(clause)
+        if not add_array(builder, clauses, 2):
+            for clause in clauses:
+                add_clause(builder, clause)
         finish(builder, self, num_variables)
 
     def __iter__(self):
@@ -152,13 +151,6 @@ def signed_literals(bytes model not None, Py_ssize_t first, Py_ssize_t last):
     ]
 
 
-cdef inline object as_literal(object literal):
-    # Python counts True as 1, which would make variable 1 of a constant.
-    if literal is True or literal is False:
-        raise TypeError
-    return PyNumber_Index(literal)
-
-
 cdef class FormulaBuilder:
     """Gathers clauses. Compiled code uses the unchecked `add_literal` and `end_clause`."""
 
@@ -170,22 +162,8 @@ cdef class FormulaBuilder:
         release(&self.offsets)
 
     def add(self, clause):
-        try:
-            # A line of a binary file, or a mapping from variable to value, yields integers too.
-            if type(clause) is not list and isinstance(clause, NOT_CLAUSES):
-                raise TypeError
-            literals = [as_literal(literal) for literal in clause]
-        except TypeError:
-            raise InputError(f"clause {self.offsets.size} is not a list of integers") from None
-        for literal in literals:
-            if literal == 0 or not -VARIABLE_LIMIT <= literal <= VARIABLE_LIMIT:
-                raise InputError(
-                    f"clause {self.offsets.size} holds {literal}, "
-                    f"but variables run from 1 to {MAX_VARIABLES:,}"
-                )
-        for literal in literals:
-            add_literal(self, literal)
-        end_clause(self)
+        """A clause that is refused leaves no trace."""
+        add_clause(self, clause)
 
     def add_formula(self, Formula formula not None):
         cdef uint32_t base = self.literals.size, index
