@@ -68,6 +68,7 @@ def _run(task: Task) -> Outcome:
         options,
         library.proof_descriptor(task),
         task.assumptions,
+        task.exchange,
     )
     return Outcome(library.STATUS_OF_CODE[code], model, core, stats)
 
@@ -79,6 +80,8 @@ CADICAL = Backend(
     parameters=PARAMETERS,
     complete=True,
     writes_proofs=True,
+    exports=True,
+    imports=True,
     takes_assumptions=True,
     variations=({},),
     require_support=partial(library.require_support, PARAMETERS),

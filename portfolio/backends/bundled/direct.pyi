@@ -1,13 +1,18 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from portfolio.backends.exchange.connection import Connection
 from portfolio.formula.cnf import Formula
 
 _Solver = TypeVar("_Solver")
 
 def without_cadical_variables(create: Callable[..., _Solver], **keywords: object) -> _Solver: ...
 def run_kissat(
-    path: str, formula: Formula, options: dict[str, int], proof_descriptor: int
+    path: str,
+    formula: Formula,
+    options: dict[str, int],
+    proof_descriptor: int,
+    connection: Connection | None = None,
 ) -> tuple[int, bytes | None]: ...
 def run_cadical(
     path: str,
@@ -15,4 +20,5 @@ def run_cadical(
     options: dict[str, int],
     proof_descriptor: int,
     assumptions: tuple[int, ...],
+    connection: Connection | None = None,
 ) -> tuple[int, bytes | None, tuple[int, ...] | None, dict[str, int]]: ...

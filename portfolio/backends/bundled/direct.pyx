@@ -5,13 +5,16 @@ A single run never releases its solver's memory: the process ends with it.
 
 cimport cython
 from libc.errno cimport errno
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdio cimport FILE, fclose, ferror
 from posix.dlfcn cimport RTLD_LAZY, dlopen, dlsym
 from posix.stdio cimport fdopen
 from posix.unistd cimport dup
 
+from portfolio.backends.exchange.connection cimport Connection, is_wanted
+from portfolio.backends.exchange.ring cimport MAX_SIZE
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
+from portfolio.native.literals cimport Lit, decode, encode, is_negative, variable_of
 from portfolio.native.memory cimport Pool
 
 import os
@@ -140,7 +143,13 @@ cdef int close_proof(FILE* stream) except -1:
     return 0
 
 
-def run_kissat(path, Formula formula not None, dict options, int proof_descriptor):
+include "kissat_sharing.pxi"
+include "cadical_sharing.pxi"
+
+
+def run_kissat(
+    path, Formula formula not None, dict options, int proof_descriptor, Connection connection=None
+):
     """Returns the exit code and the model. A negative descriptor means no proof."""
     cdef Library kissat = Library(path, b"kissat_")
     cdef void* solver = (<Create>kissat.find(b"init"))()
@@ -155,7 +164,11 @@ def run_kissat(path, Formula formula not None, dict options, int proof_descripto
         (<KissatProof>kissat.find(b"init_proof"))(solver, &proof, True)
     (<ActOnNumber>kissat.find(b"reserve"))(solver, formula.num_variables)
     add_clauses(solver, <ActOnNumber>kissat.find(b"add"), formula)
-    cdef int code = (<Solve>kissat.find(b"solve"))(solver)
+    cdef int code
+    if connection is None:
+        code = (<Solve>kissat.find(b"solve"))(solver)
+    else:
+        code = solve_kissat_connected(kissat, solver, connection)
     if proof_descriptor >= 0:
         (<Act>kissat.find(b"release_proof"))(solver)
         close_proof(proof.stream)
@@ -170,7 +183,14 @@ def run_kissat(path, Formula formula not None, dict options, int proof_descripto
     return code, bytes(model)
 
 
-def run_cadical(path, Formula formula not None, dict options, int proof_descriptor, assumptions):
+def run_cadical(
+    path,
+    Formula formula not None,
+    dict options,
+    int proof_descriptor,
+    assumptions,
+    Connection connection=None,
+):
     """Returns the exit code, the model, the failed assumptions and the counters."""
     cdef Cadical cadical = Cadical(path, options)
     cdef Library library = cadical.library
@@ -181,7 +201,11 @@ def run_cadical(path, Formula formula not None, dict options, int proof_descript
         (<CadicalProof>library.find(b"11trace_proofEP8_IO_FILEPKc"))(solver, proof, "proof")
     (<ActOnNumber>library.find(b"6resizeEi"))(solver, formula.num_variables)
     cadical.load(formula)
-    cdef int code = cadical.solve(assumptions)
+    cdef int code
+    if connection is None:
+        code = cadical.solve(assumptions)
+    else:
+        code = solve_cadical_connected(cadical, assumptions, connection)
     model = core = None
     if code == SATISFIABLE:
         model = cadical.model(formula.num_variables)

@@ -82,13 +82,16 @@ def _solve(task: Task, options: dict[str, int]) -> Outcome:
         return library.solve_through_wrapper("kissat404", task, options)
     options = {**options, "seed": task.seed}
     proof = library.proof_descriptor(task)
-    code, model = run_kissat(library.DIRECT_LIBRARY, task.formula, options, proof)
+    code, model = run_kissat(library.DIRECT_LIBRARY, task.formula, options, proof, task.exchange)
     return Outcome(library.STATUS_OF_CODE[code], model)
 
 
 def solve_with_kissat(formula: Formula, task: Task) -> Outcome:
-    """For a backend that hands on a formula of its own making. Kissat gives no counters."""
-    return _solve(task._replace(formula=formula), {})
+    """For a backend that hands on a formula of its own making. Kissat gives no counters.
+
+    What follows from that formula need not follow from the input, so nothing is shared.
+    """
+    return _solve(task._replace(formula=formula, exchange=None), {})
 
 
 KISSAT = Backend(
@@ -98,6 +101,8 @@ KISSAT = Backend(
     parameters=PARAMETERS,
     complete=True,
     writes_proofs=True,
+    exports=True,
+    imports=True,
     # Its authors' configurations for satisfiable and for unsatisfiable formulas.
     variations=({"target": 2, "restartint": 50}, {"stable": 0}, {}),
     require_support=partial(library.require_support, PARAMETERS),

@@ -20,7 +20,7 @@ cdef enum:
 cdef class Exchange:
     cdef readonly object formula
     cdef readonly uint32_t members
-    cdef bint checked
+    cdef object new_checker  # None outside the checking mode
     cdef uint8_t[::1] memory
     cdef uint64_t capacities[<int>TIERS]  # in words
     cdef size_t outbox_bytes

@@ -49,7 +49,10 @@ cdef class Exchange:
 
     def __cinit__(self, formula, uint32_t members, checked=None):
         self.formula, self.members = formula, members
-        self.checked = os.environ.get(CHECK_VARIABLE) == "1" if checked is None else checked
+        if os.environ.get(CHECK_VARIABLE) == "1" if checked is None else checked:
+            from portfolio.backends.exchange.checking import ImplicationChecker
+
+            self.new_checker = ImplicationChecker
         fact_words = FACT_WORDS_PER_VARIABLE * formula.num_variables + MAX_RECORD
         self.outbox_bytes = CACHE_LINE
         for tier in range(TIERS):
@@ -122,10 +125,8 @@ cdef class Connection:
         for tier in range(TIERS):
             for member in range(exchange.members):
                 self.rings[tier * exchange.members + member] = exchange.ring(member, tier)
-        if exchange.checked:
-            from portfolio.backends.exchange.checking import ImplicationChecker
-
-            self.checker = ImplicationChecker(exchange.formula)
+        if exchange.new_checker is not None:
+            self.checker = exchange.new_checker(exchange.formula)
 
     def restrict(self, *, exports=True, imports=True, variables=None):
         """Gives up a direction, or the variables above some number, for good."""
