@@ -22,7 +22,7 @@ class Circuit:
 
     def asserting_any(self, signals: Iterable[int]) -> Formula:
         """The formula that says that one of the signals is true. Ends the circuit."""
-        self._builder.add(dict.fromkeys(signals))
+        self._builder.add(list(dict.fromkeys(signals)))
         return self._builder.build(self._last_variable)
 
     def input(self) -> int:
