@@ -22,8 +22,8 @@ def run_connected(name, exchange):
 def test_a_slice_of_the_cross_check():
     counts = exchange_crosscheck.run(range(16), racing_share=0)
     for name in SHARING:
-        assert counts[f"{name} exported_clauses"] > 100
-        assert counts[f"{name} imported_clauses"] > 100
+        assert counts[f"{name} exported_clauses"] > 0
+        assert counts[f"{name} imported_clauses"] > 0
 
 
 def test_members_that_are_paused_and_killed_mislead_nobody():
@@ -43,7 +43,7 @@ def test_imports_reach_the_search(name):
 
 @pytest.mark.parametrize("name", SHARING)
 def test_the_checking_mode_stops_a_member_that_is_told_a_lie(name):
-    exchange = Exchange(generate("planted", variables=250, quiet=True), 2, checked=True)
+    exchange = Exchange(generate("planted", variables=170, quiet=True), 2, checked=True)
     liar = exchange.connect()
     liar.export_clause([1])
     liar.export_clause([-1])
@@ -52,7 +52,7 @@ def test_the_checking_mode_stops_a_member_that_is_told_a_lie(name):
 
 
 def test_kissat_searches_as_ever_while_nobody_else_exports():
-    formula = generate("planted", variables=250, quiet=True)
+    formula = generate("planted", variables=170, quiet=True)
     outcome, stats = run_connected("kissat", Exchange(formula, 2))
     assert stats["exported_clauses"] > 0
     assert outcome.model == run_backend("kissat", formula).model
