@@ -4,12 +4,16 @@ import csv
 import io
 import json
 import math
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from contextlib import ExitStack
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from statistics import fmean
+from typing import TypeVar
 
 from portfolio.backends.interface import OPTIMUM
 from portfolio.errors import InputError
+from portfolio.features.extract import ALL_GROUP_NAMES, get_group
 from portfolio.files import AnyPath, atomic_write, cannot, csv_text, from_csv_text
 from portfolio.formula.streams import read_text
 from portfolio.learning.records import (
@@ -21,6 +25,7 @@ from portfolio.learning.records import (
     improvements_text,
     parse_improvements,
 )
+from portfolio.learning.tables import Row, number_in, require_columns, row_of
 from portfolio.solving.member import Member
 
 FORMAT_VERSION = 1
@@ -29,8 +34,11 @@ _INSTANCE_COLUMNS = ("key", "name", "family")
 _RUN_COLUMNS = ("instance", "member", "status", "seconds", "cutoff", "host")
 # A feature's column is GROUP/FEATURE, and the cost of a group is in GROUP/#seconds.
 _COST = "#seconds"
+_DELIMITERS = ",;\t|"
+_LINES_TO_HEADER = 20
 
-Row = dict[str, str]
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
 
 def write_csv_folder(records: Records, folder: AnyPath) -> None:
@@ -89,79 +97,136 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def read_csv_folder(folder: AnyPath) -> Records:
     records = Records()
     member_keys: dict[str, str] = {}
-    known: dict[str, Container[str]] = {
-        "instance": records.instances,
-        "member": member_keys,
-        "status": STATUSES,
-    }
-
-    def add_member(row: Row) -> None:
-        if row["format"] != str(FORMAT_VERSION):
-            raise ValueError(f"format {row['format']}, but this release reads {FORMAT_VERSION}")
-        settings = dict(json.loads(row["settings"] or "{}"))
-        records.members[row["key"]] = Member(row["name"], row["backend"], settings)
-        member_keys[row["name"]] = row["key"]
-
-    def add_instance(row: Row) -> None:
-        records.instances[row["key"]] = Instance(row["name"], row["family"])
-        groups: dict[str, dict[str, float | None]] = {}
-        for column, cell in row.items():
-            group, slash, name = column.partition("/")
-            if slash:
-                groups.setdefault(group, {})[name] = _number(cell) if cell else None
-        for group, values in groups.items():
-            seconds = values.pop(_COST, 0.0)
-            if seconds is not None:
-                records.features[row["key"], group] = Measured(seconds, values)
-
-    def add_run(row: Row) -> None:
-        for column, allowed in known.items():
-            if row[column] not in allowed:
-                raise ValueError(f"unknown {column} {row[column]!r}")
-        seconds, cutoff = _number(row["seconds"]), _number(row["cutoff"])
-        run = Run(row["status"], seconds, cutoff, row["host"], _stats(row.get("stats", "")))
-        run = run._replace(improvements=parse_improvements(row.get("improvements", "")))
-        if run.status == OPTIMUM and run.cost is None:
-            raise ValueError("an optimum without a cost among the improvements")
-        if run.seconds < 0 or run.cutoff <= 0:
-            raise ValueError("a negative time, or a cutoff of 0")
-        records.runs[row["instance"], member_keys[row["member"]]] = run
-
-    _read(Path(folder, "members.csv"), _MEMBER_COLUMNS, add_member)
-    _read(Path(folder, "instances.csv"), _INSTANCE_COLUMNS, add_instance)
-    _read(Path(folder, "runs.csv"), _RUN_COLUMNS, add_run)
+    for row in _read(Path(folder, "members.csv"), _MEMBER_COLUMNS):
+        _add_once(records.members, row("key"), _member(row), row, "key")
+        _add_once(member_keys, row("name"), row("key"), row, "name")
+    _add_instances(records, _read(Path(folder, "instances.csv"), _INSTANCE_COLUMNS))
+    for row in _read(Path(folder, "runs.csv"), _RUN_COLUMNS):
+        if row("instance") not in records.instances:
+            raise row.expected("instance", "a key of instances.csv")
+        key = row("instance"), member_keys[row.choice("member", member_keys)]
+        _add_once(records.runs, key, _run(row), row, "member")
     return records
 
 
-def _stats(cell: str) -> dict[str, int | float]:
-    pairs = (word.partition("=")[::2] for word in cell.split())
-    return {name: int(value) if value.isdecimal() else _number(value) for name, value in pairs}
+def _add_once(known: dict[_Key, _Value], key: _Key, value: _Value, row: Row, column: str) -> None:
+    if known.setdefault(key, value) != value:
+        raise row.error(column, f"an earlier row gives {row(column)!r:.40} other values")
 
 
-def _number(cell: str) -> float:
-    if "," in cell:
-        raise ValueError(f"{cell!r} is ambiguous: write numbers with a decimal point and no comma")
-    if not math.isfinite(number := float(cell)):
-        raise ValueError(f"{cell!r} is not a finite number")
+def _member(row: Row) -> Member:
+    if row.number("format") != FORMAT_VERSION:
+        raise row.error(
+            "format", f"format {row('format')}, but this release reads {FORMAT_VERSION}"
+        )
+    settings = None
+    with suppress(ValueError, RecursionError):
+        settings = {} if row.is_missing("settings") else json.loads(row("settings"))
+    if not isinstance(settings, dict):
+        raise row.expected("settings", 'a JSON object, such as {"rule": "ddfw"}')
+    return Member(row("name"), "" if row.is_missing("backend") else row("backend"), settings)
+
+
+def _add_instances(records: Records, rows: list[Row]) -> None:
+    for row in rows:
+        _add_once(records.instances, row("key"), Instance(row("name"), row("family")), row, "key")
+    for group, columns in _feature_columns(rows[0].cells if rows else ()).items():
+        cost = columns.pop(_COST, "")
+        costs = [None if not cost or row.is_missing(cost) else row.seconds(cost) for row in rows]
+        # A cost that is left out is taken to be the usual one, since 0 would flatter the group.
+        usual = fmean([seconds for seconds in costs if seconds is not None] or [0.0])
+        for row, seconds in zip(rows, costs, strict=True):
+            values = {name: _feature(row, column) for name, column in columns.items()}
+            if seconds is not None or any(value is not None for value in values.values()):
+                measured = Measured(usual if seconds is None else seconds, values)
+                _add_once(records.features, (row("key"), group), measured, row, "key")
+
+
+def _feature_columns(titles: Iterable[str]) -> dict[str, dict[str, str]]:
+    """By group and feature, the title of its column."""
+    groups: dict[str, dict[str, str]] = {}
+    for title in (title for title in titles if "/" in title):
+        group, name = title.split("/", 1)
+        groups.setdefault(group, {})[name] = title
+    return groups
+
+
+def _feature(row: Row, column: str) -> float | None:
+    if (number := row.number(column)) is not None and not math.isfinite(number):
+        raise row.expected(column, "a finite number")
     return number
 
 
-def _read(path: Path, required: Sequence[str], add: Callable[[Row], None]) -> None:
-    text = read_text(path).lstrip("\r\n")
-    header = text.partition("\n")[0]
-    delimiter = max(",;\t", key=header.count)
-    is_spaced = f"{delimiter} " in header
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=is_spaced
-    )
+def _run(row: Row) -> Run:
+    status, cutoff = row.choice("status", STATUSES), row.seconds("cutoff")
+    if not cutoff:
+        raise row.expected("cutoff", "more than 0 seconds")
     try:
-        titles = [from_csv_text(cell.strip()) for cell in next(reader, [])]
-        columns = [title if "/" in title else title.lower() for title in titles]
-        if missing := [column for column in required if column not in columns]:
-            raise ValueError(f"no column named {missing[0]}")
-        for cells in (cells for cells in reader if "".join(cells).strip()):
-            if len(cells) != len(columns):
-                raise ValueError(f"{len(cells)} values for {len(columns)} columns")
-            add(dict(zip(columns, map(from_csv_text, cells), strict=True)))
-    except (csv.Error, TypeError, ValueError) as error:
-        raise InputError(f"{path}: line {reader.line_num}: {error}") from None
+        steps = () if row.is_missing("improvements") else parse_improvements(row("improvements"))
+    except ValueError:
+        form = "SECONDS=COST words, with rising times and falling costs"
+        raise row.expected("improvements", form) from None
+    if status == OPTIMUM and not steps:
+        raise row.error("improvements", "an optimum without a cost")
+    return Run(status, row.seconds("seconds"), cutoff, row("host"), _stats(row), steps)
+
+
+def _stats(row: Row) -> dict[str, int | float]:
+    stats: dict[str, int | float] = {}
+    for word in () if row.is_missing("stats") else row("stats").split():
+        name, _, value = word.partition("=")
+        if (number := number_in(value)) is None or not math.isfinite(number):
+            raise row.expected("stats", "NAME=NUMBER words")
+        stats[name] = int(value) if value.isdecimal() else number
+    return stats
+
+
+def _read(path: Path, required: Sequence[str]) -> list[Row]:
+    text = read_text(path)
+    line, header = _header(text, required)
+    delimiter = max(_DELIMITERS, key=header.count)
+    lines = io.StringIO(text, newline="").readlines()[line - 1 :]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    try:
+        columns = _titles(next(reader, []))
+        require_columns(path, line, columns, required)
+        return [
+            row_of(path, line - 1 + reader.line_num, columns, _cells(cells, len(columns)))
+            for cells in reader
+            if "".join(cells).strip()
+        ]
+    except csv.Error:
+        cause = "a cell is far too long: is a quote left open?"
+        raise InputError(f"{path}: line {line - 1 + reader.line_num}: {cause}") from None
+
+
+def _header(text: str, required: Sequence[str]) -> tuple[int, str]:
+    """The number and text of the line that names most columns. A title may stand above it."""
+    lines = re.split(r"\r\n?|\n", text, maxsplit=_LINES_TO_HEADER)[:_LINES_TO_HEADER]
+    named = [len(set(re.split(r"\W+", line.lower())) & set(required)) for line in lines]
+    first = named.index(max(named))
+    return first + 1, lines[first]
+
+
+def _cells(cells: list[str], count: int) -> list[str]:
+    """Without surrounding blanks, and without the empty cells that spreadsheets add at the end."""
+    cells = [from_csv_text(cell.strip()) for cell in cells]
+    return cells if any(cells[count:]) else cells[:count]
+
+
+def _titles(cells: list[str]) -> list[str]:
+    """Each in its usual spelling. The names of imported features keep their case."""
+    titles = ["/".join(map(str.strip, cell.split("/", 1))) for cell in _cells(cells, len(cells))]
+    while titles and not titles[-1]:
+        titles.pop()
+    usual = {title: title.lower() for title in titles if "/" not in title}
+    for group, columns in _feature_columns(titles).items():
+        names = {name.lower() for name in columns} - {_COST}
+        is_lower = all(title.islower() for title in columns.values())
+        is_ours = is_lower or (
+            group.lower() in ALL_GROUP_NAMES and names <= get_group(group.lower()).features.keys()
+        )
+        for name, title in columns.items():
+            foreign = f"{group}/{_COST}" if name.lower() == _COST else title
+            usual[title] = title.lower() if is_ours else foreign
+    return [usual[title] for title in titles]

@@ -61,6 +61,11 @@ class Dataset:
     resumed, and the schedule ends at the cutoff."""
     scores: Floats | None = None
     """Only for MaxSAT, where to solve means to prove: each member's score at the CHECKPOINTS."""
+    foreign: bool = False
+    """Whether the features come from elsewhere, so that a group's name says nothing about it."""
+    repetitions: Floats | None = None
+    """Only where runs were repeated: the seconds of each, infinite if it did not solve. `seconds`
+    and `solved` then describe the median run."""
 
     def __len__(self) -> int:
         return len(self.instances)
@@ -75,10 +80,16 @@ class Dataset:
         values = zip(self.feature_names, self.features[row].tolist(), strict=True)
         return {name: None if math.isnan(value) else value for name, value in values}
 
+    def needs(self, row: int) -> list[list[float]]:
+        """For each repetition, the seconds in which each member solved, or else infinity."""
+        if self.repetitions is not None:
+            return [runs.tolist() for runs in self.repetitions[row].T]
+        return [np.where(self.solved[row], self.seconds[row], math.inf).tolist()]
+
     @property
     def cheap_groups(self) -> list[Group]:
         """Those that are always measured. The others wait until the choice proves open."""
-        if any(group.name == _ALWAYS_MEASURED[0] for group in self.groups):
+        if not self.foreign and any(group.name in _ALWAYS_MEASURED for group in self.groups):
             return [group for group in self.groups if group.name in _ALWAYS_MEASURED]
         cheap: dict[str, Group] = {}
         for group, cost in zip(self.groups, self.group_seconds.mean(axis=0), strict=True):
@@ -90,6 +101,9 @@ class Dataset:
 
     @property
     def par10(self) -> Floats:
+        if self.repetitions is not None:
+            means: Floats = np.minimum(self.repetitions, PENALTY * self.cutoff).mean(axis=2)
+            return means
         return np.where(self.solved, self.seconds, PENALTY * self.cutoff)
 
     @property
@@ -159,6 +173,7 @@ def dataset_of(records: Records, maxsat: bool = False) -> Dataset:
         cutoff=cutoff,
         reserve=reserve,
         scores=_scores(records, rows, columns, cutoff) if maxsat else None,
+        foreign=not any(member.backend for member in members),
     )
 
 

@@ -10,7 +10,7 @@ from portfolio.files import AnyPath
 from portfolio.learning.aslib import read_scenario
 from portfolio.learning.aslib_writer import write_scenario
 from portfolio.learning.csv_folder import read_csv_folder, write_csv_folder
-from portfolio.learning.dataset import Dataset, dataset_of
+from portfolio.learning.dataset import Dataset
 from portfolio.learning.maxsat.members import with_maxsat_entrants
 from portfolio.learning.members import entrants
 from portfolio.learning.records import SOLVED, TIMEOUT, Instance, Measured, Records, Run
@@ -53,7 +53,7 @@ def export_runs(folder: AnyPath, *, data: AnyPath | None = None, format: Format 
     if format == "csv":
         write_csv_folder(records, folder)
     else:
-        write_scenario(dataset_of(records), folder)
+        write_scenario(records, folder)
     return len(records.runs)
 
 

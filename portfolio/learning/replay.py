@@ -1,5 +1,6 @@
 """Replays a model's decisions against recorded runs, with feature time charged."""
 
+from statistics import fmean
 from typing import NamedTuple
 
 from portfolio.learning.dataset import Dataset
@@ -40,21 +41,20 @@ class Replay:
         lead, schedule = self._adviser.plan(assessment, policy)
         steps: list[tuple[str, float]] = []
         if data.reserve is not None:
-            seconds = self._with_pauses(row, schedule, data.reserve, measuring)
+            times = [self._with_pauses(row, schedule, data.reserve, measuring)]
         else:
             steps += [(member, until) for member, until in schedule.opening]
             rest = data.cutoff - sum(turn.until for turn in schedule.opening)
             steps.append((data.members[lead].name, rest))
-            seconds = measuring + self._with_restarts(row, steps)
-        par10 = seconds if seconds <= data.cutoff else PENALTY * data.cutoff
+            times = [measuring + self._with_restarts(needs, steps) for needs in data.needs(row)]
+        par10 = fmean(each if each <= data.cutoff else PENALTY * data.cutoff for each in times)
         return Replayed(par10, [*groups, *steps], lead)
 
-    def _with_restarts(self, row: int, steps: list[tuple[str, float]]) -> float:
-        data, elapsed = self._data, 0.0
+    def _with_restarts(self, needs: list[float], steps: list[tuple[str, float]]) -> float:
+        elapsed = 0.0
         for name, seconds in steps:
-            column = self._columns[name]
-            if data.solved[row, column] and data.seconds[row, column] <= seconds:
-                return elapsed + float(data.seconds[row, column])
+            if (need := needs[self._columns[name]]) <= seconds:
+                return elapsed + need
             elapsed += seconds
         return float("inf")
 

@@ -75,7 +75,7 @@ def test_a_bad_csv_row_is_named_and_nothing_is_imported(tmp_path):
     folder = shutil.copytree(SAMPLES / "format-1-csv", tmp_path / "csv")
     with (folder / "runs.csv").open("a") as file:
         file.write("key000,kissat,MAYBE,1,10,test,\n")
-    with pytest.raises(portfolio.InputError, match=r"runs\.csv: line 20: unknown status"):
+    with pytest.raises(portfolio.InputError, match=r"runs\.csv: line 20, column status: unknown status"):
         portfolio.import_runs(folder, data=tmp_path / "store")
     assert not (tmp_path / "store").exists()
 
