@@ -18,13 +18,12 @@ from benchmarks.loopback import LoopbackCluster
 from portfolio.formula.cnf import Formula
 from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import generate
-from portfolio.learning.collection import collect_files
-from portfolio.learning.dispatch import connected
+from portfolio.learning.collection import collect_files, open_runs_pool
 from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import entrants
+from portfolio.learning.members import candidates
 from portfolio.learning.records import Records
 from portfolio.learning.store import Store
-from portfolio.processes.cluster import ClusterPool
+from portfolio.processes.jobs import JobPool
 
 _CUTOFF = 0.3
 _IDLE_SECONDS = 2
@@ -70,14 +69,14 @@ def _idle_load(process: int) -> float:
     return (_processor_seconds(process) - before) / _IDLE_SECONDS
 
 
-def _cost(files: Sequence[Path], pool: ClusterPool | None, scheduler: int | None) -> Cost:
+def _cost(files: Sequence[Path], pool: JobPool | None, scheduler: int | None) -> Cost:
     def clocks() -> tuple[float, float, float]:
         scheduling = _processor_seconds(scheduler) if scheduler else 0.0
         return time.perf_counter(), time.process_time(), scheduling
 
     store = files[0].parent.with_name(f"{next(_stores)}.runs")
     before = clocks()
-    runs = collect_files(files, store, entrants(), _CUTOFF, 1, pool=pool).new_runs
+    runs = collect_files(files, store, candidates(), _CUTOFF, 1, pool=pool).new_runs
     wall, client, scheduling = ((b - a) / runs for a, b in zip(before, clocks(), strict=True))
     records = stored_records(store)
     solving = sum(run.seconds for run in records.runs.values())
@@ -91,7 +90,7 @@ def _costs(files: Sequence[Path], folder: Path) -> tuple[Cost, Cost]:
     local = _cost(files, None, None)
     with LoopbackCluster(folder) as cluster:
         cluster.add_worker()
-        with connected(cluster.address, lambda message: None) as pool:
+        with open_runs_pool(1, cluster.address, lambda message: None) as pool:
             _cost(files[:1], pool, None)
             remote = _cost(files, pool, cluster.scheduler.pid)
             idling = remote.wall * _idle_load(cluster.scheduler.pid)

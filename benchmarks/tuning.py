@@ -30,12 +30,14 @@ from portfolio.commands.tune import settings_text
 from portfolio.generators.families import generate
 from portfolio.learning.records import instance_key
 from portfolio.learning.store import Store
-from portfolio.tuning.bench import Bench, Job, entrant_of
+from portfolio.processes.host import host
+from portfolio.processes.local import LocalPool
+from portfolio.tuning.bench import Bench, Job, candidate_of
 from portfolio.tuning.campaign import Budget, Campaign, NothingSolvedError, Plan
 from portfolio.tuning.cases import Case, Problem, split
 from portfolio.tuning.objective import RunTime
 from portfolio.tuning.race import full_cost
-from portfolio.tuning.sites import ThisMachine
+from portfolio.tuning.sites import Site
 from portfolio.tuning.space import Changes, Space
 
 FAMILIES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -75,7 +77,7 @@ def _plan(pair: str, arguments: argparse.Namespace, seed: int) -> Plan:
 @contextmanager
 def _bench(jobs: int = 1) -> Iterator[Bench]:
     with Store(":memory:", create=True) as store:
-        yield Bench(store, ThisMachine(jobs), partial(print, file=sys.stderr))
+        yield Bench(store, Site(LocalPool(jobs), host()), partial(print, file=sys.stderr))
 
 
 def _processor_seconds() -> float:
@@ -129,10 +131,10 @@ class _Target(NamedTuple):
     def cost(self, settings: Changes, case: Case) -> float:
         if self.spent() >= self.budget:
             raise _OutOfBudgetError
-        entrant, costs = entrant_of(self.plan.backends[0], self.space.canonical(settings)), []
+        candidate, costs = candidate_of(self.plan.backends[0], self.space.canonical(settings)), []
 
         def job() -> Job:
-            costs.append((yield from full_cost(entrant, case, self.plan.objective)))
+            costs.append((yield from full_cost(candidate, case, self.plan.objective)))
 
         self.bench.work(partial(next, iter([job()]), None), lambda: False)
         return costs[0]

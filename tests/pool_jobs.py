@@ -14,6 +14,10 @@ def describe(formula, *arguments):
     return [list(part) for part in parts], weights, formula.num_variables, arguments
 
 
+def count_to(formula, end):
+    yield from range(end)
+
+
 def misbehave(formula, how):
     if how == "crash":
         os.kill(os.getpid(), signal.SIGKILL)

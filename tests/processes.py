@@ -35,6 +35,10 @@ def children_of(parent):
     return {pid for pid in pids if _state_and_parent(pid)[1] == parent}
 
 
+def descendants_of(parent):
+    return {pid for child in children_of(parent) for pid in (child, *descendants_of(child))}
+
+
 def is_alive(pid):
     return _state_and_parent(pid)[0] not in (None, "Z")
 

@@ -17,19 +17,17 @@ from benchmarks.loopback import LoopbackCluster
 from portfolio.commands.main import main
 from portfolio.errors import InputError, WrongAnswerError
 from portfolio.formula.weighted import from_clauses
-from portfolio.learning.collection import collect_files
+from portfolio.learning.collection import collect_files, open_runs_pool
 from portfolio.learning.exchange import stored_records
 from portfolio.learning.hosts import hosts_by_instance
-from portfolio.learning.maxsat.members import MAXSAT_MEMBERS
-from portfolio.learning.members import DEFAULT_MEMBERS, entrants
+from portfolio.learning.members import DEFAULT_MEMBERS, MAXSAT_MEMBERS, candidates
 from portfolio.learning.store import Store
-from portfolio.learning.visit import load_engines
 from portfolio.processes.buffers import from_buffers
 from portfolio.processes.host import host
 from portfolio.processes.parcel import packed, unpacked
-from portfolio.processes.pool import open_cluster, open_pool
+from portfolio.processes.pool import open_pool
 from portfolio.tuning.growth import grow
-from tests.pool_jobs import describe, linger, misbehave
+from tests.pool_jobs import count_to, describe, linger, misbehave
 from tests.processes import PATIENCE, children_of, eventually, is_alive, start_command
 from tests.support import random_ksat
 
@@ -83,8 +81,8 @@ def members_file(folder, script):
 
 def collect_uncapped(files, store, members, address, **options):
     """With Kissat and the user's solver, which no other's speed cuts short."""
-    chosen = [each for each in entrants(members) if each.member.name in ("kissat", "own")]
-    with open_cluster(address, load_engines, options.get("warn", print)) as pool:
+    chosen = [each for each in candidates(members) if each.member.name in ("kissat", "own")]
+    with open_runs_pool(1, address, options.get("warn", print)) as pool:
         return collect_files(files, store, chosen, PATIENCE, 1, capped=False, pool=pool, **options)
 
 
@@ -102,8 +100,11 @@ def test_every_job_ends_in_its_result_or_its_failure(pool):
         (None, True),
     ]
     assert "Killed" in ends[2].failure and "a slip" in ends[3].failure
-    with pytest.raises(TypeError, match="built-in types"):
-        pool.submit(describe, FORMULA, Path())
+
+
+def test_what_a_generator_yields_comes_before_its_end(pool):
+    ticket = pool.submit(count_to, FORMULA, 3, on_note=(notes := []).append)
+    assert pool.wait(PATIENCE) == (ticket, None, None, False) and notes == [0, 1, 2]
 
 
 def test_cancelling_and_closing_kill_the_processes(pool, tmp_path):
@@ -142,7 +143,7 @@ def test_a_worker_gets_a_formula_once_and_the_client_does_not_listen(cluster):
         }
 
     before, ports = deliveries(cluster), listening()
-    with open_cluster(cluster.address) as pool:
+    with open_pool(1, cluster.address) as pool:
         for _ in range(5):
             pool.submit(describe, portfolio.Formula([[1, 2]]))
         assert all(pool.wait(PATIENCE).result for _ in range(5))
@@ -152,7 +153,7 @@ def test_a_worker_gets_a_formula_once_and_the_client_does_not_listen(cluster):
 
 
 def test_the_job_of_a_killed_worker_is_redone(cluster, stranger, tmp_path):
-    with open_cluster(cluster.address) as pool:
+    with open_pool(1, cluster.address) as pool:
         tickets = [pool.submit(linger, FORMULA, str(tmp_path)) for _ in range(pool.slots)]
         (doomed,) = set(lingering(tmp_path, 3)) & children_of(stranger.pid)
         stranger.kill()
@@ -296,9 +297,9 @@ def test_tls_as_the_manual_has_it_and_then_a_lost_scheduler(tmp_path, monkeypatc
         secured.add_worker()
         assert secured.address.startswith("tls://")
         with pytest.raises(InputError, match="cannot reach"):
-            open_cluster(secured.address)
+            open_pool(1, secured.address)
         merged = dask.config.merge(dask.config.config, yaml.safe_load(settings))
-        with dask.config.set(merged), open_cluster(secured.address) as pool:
+        with dask.config.set(merged), open_pool(1, secured.address) as pool:
             pool.submit(describe, FORMULA)
             assert pool.wait(PATIENCE).result == describe(FORMULA)
             pool.submit(linger, FORMULA, os.fspath(tmp_path))

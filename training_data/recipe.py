@@ -18,7 +18,7 @@ from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import generate
 from portfolio.learning.collection import collect_files
 from portfolio.learning.exchange import export_runs
-from portfolio.learning.members import DEFAULT_MEMBERS, Entrant
+from portfolio.learning.members import DEFAULT_MEMBERS, Candidate
 from portfolio.solving.member import Member
 
 HERE = Path(__file__).parent
@@ -140,10 +140,10 @@ def by_kind(files: list[Path]) -> tuple[list[Path], list[Path]]:
     )
 
 
-def entrant(name: str) -> Entrant:
+def candidate(name: str) -> Candidate:
     """A default member, or else a backend as it is."""
     defaults = {member.name: member for member in DEFAULT_MEMBERS}
-    return Entrant.of(defaults.get(name, Member(name, name, {})))
+    return Candidate.of(defaults.get(name, Member(name, name, {})))
 
 
 def main() -> None:
@@ -162,7 +162,9 @@ def main() -> None:
     for kind, stages in zip(by_kind(files), (RANDOM_STAGES, STRUCTURED_STAGES), strict=True):
         for names, cutoff in stages:
             with progress_bar("formulas") as progress:
-                collect_files(kind, store, list(map(entrant, names)), cutoff, jobs, progress, warn)
+                collect_files(
+                    kind, store, list(map(candidate, names)), cutoff, jobs, progress, warn
+                )
     export_runs(arguments.out, data=store)
 
 

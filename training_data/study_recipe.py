@@ -18,9 +18,9 @@ from portfolio.generators.families import generate
 from portfolio.learning.collection import collect_files
 from portfolio.learning.csv_folder import write_csv_folder
 from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import DEFAULT_MEMBERS, Entrant, entrants
+from portfolio.learning.members import Candidate, candidates
 from portfolio.learning.records import Records
-from portfolio.learning.studies import study_entrants
+from portfolio.learning.studies import study_candidates
 from portfolio.solving.member import Member
 
 HERE = Path(__file__).parent
@@ -103,14 +103,14 @@ def write_formulas(study: str, folder: Path) -> list[Path]:
     return find_instances([folder])
 
 
-def tuning_entrants(tuned_file: Path) -> list[Entrant]:
+def tuning_candidates(tuned_file: Path) -> list[Candidate]:
     """Each member that tuning changed, and its backend's defaults."""
-    tuned = [each for each in entrants(tuned_file) if each.member not in DEFAULT_MEMBERS]
+    tuned = [each for each in candidates(tuned_file) if each not in candidates()]
     backends = dict.fromkeys(each.member.backend for each in tuned)
-    return [Entrant.of(Member(name, name, {})) for name in backends] + tuned
+    return [Candidate.of(Member(name, name, {})) for name in backends] + tuned
 
 
-def slimmed(records: Records, chosen: list[Entrant]) -> Records:
+def slimmed(records: Records, chosen: list[Candidate]) -> Records:
     """Only what the report reads, to five digits."""
     slim = Records(records.instances, {each.key: each.member for each in chosen})
     for (key, group), measured in records.features.items():
@@ -134,7 +134,9 @@ def main() -> None:
     arguments = parser.parse_args()
     jobs, warn = arguments.jobs, StatusLine().warn
     for study in arguments.studies:
-        chosen = tuning_entrants(arguments.tuned) if study == "tuning" else study_entrants(study)
+        chosen = (
+            tuning_candidates(arguments.tuned) if study == "tuning" else study_candidates(study)
+        )
         if not chosen:
             warn(f"{arguments.tuned} changes no setting, so there is nothing to compare")
             continue

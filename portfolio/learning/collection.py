@@ -5,20 +5,18 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from portfolio.errors import InputError, UsageError
 from portfolio.files import AnyPath, find_instances
 from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.collector import Collector
-from portfolio.learning.dispatch import connected, visit_here, visit_on_cluster
-from portfolio.learning.maxsat.members import with_maxsat_entrants
-from portfolio.learning.members import Entrant, entrants
+from portfolio.learning.members import Candidate, candidates
 from portfolio.learning.store import Store
+from portfolio.learning.turns import prepare_jobs
 from portfolio.processes import machine
-
-if TYPE_CHECKING:
-    from portfolio.processes.cluster import ClusterPool
+from portfolio.processes.jobs import JobPool
+from portfolio.processes.pool import open_pool
+from portfolio.processes.worker import owns_workers
 
 DEFAULT_CUTOFF = 10.0
 
@@ -48,43 +46,38 @@ def collect(
     It repeats no run that the store has, so after a kill it goes on where it stopped. With
     `cluster`, the address of a Dask scheduler, the runs are made on its workers.
     """
-    files = find_instances(path_list(paths))
-    chosen = with_maxsat_entrants(entrants(members))
-    with connected(cluster, warn) as pool:
+    files, chosen = find_instances(path_list(paths)), candidates(members)
+    with open_runs_pool(jobs, cluster, warn) as pool:
         return collect_files(
             files, data, chosen, cutoff, jobs, progress, warn, maxsat=maxsat, pool=pool
         )
 
 
+def open_runs_pool(jobs: int | None, cluster: str | None, warn: Warn) -> JobPool:
+    return open_pool(machine.checked_cores(jobs), cluster, prepare_jobs, warn)
+
+
+@owns_workers
 def collect_files(
     files: Sequence[Path],
     data: AnyPath,
-    chosen: Sequence[Entrant],
+    chosen: Sequence[Candidate],
     cutoff: float,
     jobs: int | None,
     progress: Progress = lambda done, total: None,
     warn: Warn = lambda message: None,
     capped: bool = True,
     maxsat: bool = False,
-    pool: "ClusterPool | None" = None,
+    pool: JobPool | None = None,
 ) -> Collected:
     """Each formula gets those of the `chosen` members that take its kind of problem.
 
     Unless `capped`, every member gets the whole cutoff, however fast another was.
     """
     checked_seconds("cutoff", cutoff)
-    cores = machine.checked_cores(jobs)
-
-    def count(done: int) -> None:
-        progress(done, len(files))
-
     with Store(data, create=True) as store:
         collector = Collector(store, chosen, cutoff, warn, capped, maxsat)
-        count(0)
-        if pool is None:
-            visit_here(collector, files, cores, count)
-        else:
-            visit_on_cluster(collector, files, pool, count)
+        collector.work(files, pool or open_runs_pool(jobs, None, warn), progress)
     if not collector.seen:
         raise InputError("no formula could be read")
     return Collected(len(collector.seen), collector.new_runs, collector.skipped)

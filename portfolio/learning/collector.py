@@ -1,122 +1,133 @@
-"""Decides what each formula lacks, and saves what comes back. It alone writes the store."""
+"""Hands each formula that lacks something to a pool, and saves what comes back."""
 
 import os
-import threading
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from portfolio.errors import InputError, WrongAnswerError
 from portfolio.features.extract import GROUP_NAMES, MAXSAT_GROUP
 from portfolio.formula.reader import read_instance
+from portfolio.formula.weighted import WeightedFormula
+from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.hosts import timing_hosts
-from portfolio.learning.members import Entrant
+from portfolio.learning.members import Candidate
 from portfolio.learning.records import Instance, Measured, Records, Run, instance_key, problem_of
 from portfolio.learning.store import Store
-from portfolio.learning.visit import FEATURES, RUN, Finding, Order, Visit
-from portfolio.processes.pool import AnyFormula
+from portfolio.learning.turns import FEATURES, RUN, Agenda, Note, carry_out
+from portfolio.processes.jobs import ATTEMPTS, JobPool
+from portfolio.solving.maxsat.reduction import Reduction
 
+_POLL_SECONDS = 0.5
 # The other groups tell whether a formula is satisfiable, which says little about its optimum.
 _GROUPS = {"sat": GROUP_NAMES, "maxsat": ("basic", MAXSAT_GROUP)}
 
 
-class Subject(NamedTuple):
-    path: Path
-    key: str
-
-
 class Collector:
-    """May be shared by threads."""
-
     def __init__(
         self,
         store: Store,
-        chosen: Sequence[Entrant],
+        chosen: Sequence[Candidate],
         cutoff: float,
-        warn: Callable[[str], None],
+        warn: Warn,
         capped: bool,
         maxsat: bool,
     ) -> None:
         self.seen: set[str] = set()
         self.new_runs = self.skipped = 0
-        self.stop = threading.Event()
-        self._store, self._entrants, self._cutoff = store, chosen, cutoff
+        self._store, self._candidates, self._cutoff = store, chosen, float(cutoff)
         self._warn, self._capped, self._maxsat = warn, capped, maxsat
-        self._lock = threading.Lock()
         known = store.load()
         self._measured = set(known.features)
         self._hosts = set(timing_hosts(known.runs.values()))
-        self._known_runs: dict[str, dict[str, Run]] = defaultdict(dict)
+        self._runs: dict[str, dict[str, Run]] = defaultdict(dict)
         for (instance, member), run in known.runs.items():
-            self._known_runs[instance][member] = run
+            self._runs[instance][member] = run
 
-    def plan(self, path: Path) -> tuple[Subject, Visit] | None:
-        """None for a file that is skipped, or whose formula has been seen."""
+    def work(self, files: Sequence[Path], pool: JobPool, progress: Progress) -> None:
+        """A formula whose job is lost is read again, and goes on from the runs that were saved."""
+        waiting = deque((path, 1) for path in files)
+        out: dict[int, tuple[Path, str, int]] = {}
+        progress(0, len(files))
+        while waiting or out:
+            # One more than can run, so that a free core need not wait for a file to be read.
+            has_room = bool(waiting) and len(out) <= pool.slots
+            if has_room:
+                path, attempt = waiting.popleft()
+                if job := self._submit(path, pool):
+                    out[job[0]] = path, job[1], attempt
+            if finished := pool.wait(0 if has_room else _POLL_SECONDS):
+                path, key, attempt = out.pop(finished.ticket)
+                if finished.gave_wrong_answer:
+                    raise WrongAnswerError(f"{path}: {finished.failure}")
+                if finished.failure is not None and attempt < ATTEMPTS and path.is_file():
+                    self.seen.remove(key)
+                    waiting.appendleft((path, attempt + 1))
+                elif finished.failure is not None:
+                    self._skip(f"the rest of {path}: {finished.failure}")
+            progress(len(files) - len(waiting) - len(out), len(files))
+
+    def _submit(self, path: Path, pool: JobPool) -> tuple[int, str] | None:
+        """The job's ticket and the formula's key, if the file needs a job."""
         try:
             given = read_instance(path, maxsat=self._maxsat, warn=self._warn)
         except InputError as error:
-            self.skip(str(error))
+            return self._skip(str(error))
+        key = instance_key(given)
+        reduction = Reduction(given) if isinstance(given, WeightedFormula) else None
+        if not (chosen := self._chosen(key)):
+            return self._skip(f"{path}: no member takes this kind of problem")
+        if reduction and not reduction.instance.soft.num_clauses:
+            return self._skip(f"{path}: every solution costs the same")
+        if key in self.seen:
             return None
-        subject = Subject(path, instance_key(given))
-        visit = self._visit(subject.key, given)
-        if not visit.order.entrants:
-            self.skip(f"{path}: no member takes this kind of problem")
-        elif visit.has_nothing_to_optimise:
-            self.skip(f"{path}: every solution costs the same")
-        else:
-            with self._lock:
-                if subject.key not in self.seen:
-                    self.seen.add(subject.key)
-                    return subject, visit
-        return None
-
-    def _visit(self, key: str, given: AnyFormula) -> Visit:
+        self.seen.add(key)
         groups = [group for group in _GROUPS[problem_of(key)] if (key, group) not in self._measured]
-        known = dict(self._known_runs[key])
-        order = Order(groups, self._chosen(key), known, self._cutoff, self._capped)
-        return Visit(given, order, self.stop)
+        runs, least_cost = dict(self._runs[key]), reduction.unavoidable if reduction else 0
+        agenda = Agenda(groups, chosen, runs, self._cutoff, self._capped, least_cost)
+        if not (groups or agenda.due()):
+            return self._save(path, key, (FEATURES, {}))  # the members may have new names
+        # Times compare best if they come from the kind of host that made the earlier runs.
+        host = next(filter(pool.hosts().__contains__, timing_hosts(runs.values())), None)
+        save = partial(self._save, path, key)
+        arguments = given, agenda, pool.bytes_per_job
+        return pool.submit(carry_out, *arguments, key=key, host=host, on_note=save), key
 
-    def _chosen(self, key: str) -> list[Entrant]:
-        return [each for each in self._entrants if each.backend.problem == problem_of(key)]
+    def _chosen(self, key: str) -> list[Candidate]:
+        return [each for each in self._candidates if each.backend.problem == problem_of(key)]
 
-    def skip(self, cause: str) -> None:
-        with self._lock:
-            self._warn(f"skipped {cause}")
-            self.skipped += 1
+    def _skip(self, cause: str) -> None:
+        self._warn(f"skipped {cause}")
+        self.skipped += 1
 
-    def save(self, subject: Subject, finding: Finding) -> None:
-        kind, content = finding
+    def _save(self, path: Path, key: str, note: Note) -> None:
+        kind, content = note
         if kind == FEATURES:
-            self._save_features(subject, {group: Measured(*content[group]) for group in content})
+            instance = Instance(_text(path.name), _text(Path(os.path.abspath(path)).parent.name))
+            members = {each.key: each.member for each in self._chosen(key)}
+            features = {(key, group): Measured(*measured) for group, measured in content.items()}
+            self._store.add(Records({key: instance}, members, features))
+            self._measured.update(features)
         elif kind == RUN:
-            self._save_run(subject, content[0], Run.of_plain(content[1]))
+            self._save_run(path, key, content[0], Run.of_plain(content[1]))
         else:
-            self._warn(f"{subject.path}: {content}")
+            self._warn(f"{path}: {content}")
 
-    def _save_features(self, subject: Subject, groups: dict[str, Measured]) -> None:
-        path, key = subject
-        instance = Instance(_text(path.name), _text(Path(os.path.abspath(path)).parent.name))
-        members = {entrant.key: entrant.member for entrant in self._chosen(key)}
-        features = {(key, group): measured for group, measured in groups.items()}
-        self._store.add(Records({key: instance}, members, features))
-        self._measured.update(features)
-
-    def _save_run(self, subject: Subject, member: str, run: Run) -> None:
+    def _save_run(self, path: Path, key: str, member: str, run: Run) -> None:
         try:
-            self._store.add(Records(runs={(subject.key, member): run}))
-        except WrongAnswerError:
-            self._store.retract_unsat(subject.key)
-            raise
-        with self._lock:
-            self._known_runs[subject.key][member] = run
-            self.new_runs += 1
-            if self._hosts and run.host not in self._hosts:
-                self._warn(
-                    f"runs on {run.host} join those on {' and '.join(sorted(self._hosts))}: "
-                    "times from unlike hosts do not compare"
-                )
-            self._hosts.add(run.host)
+            self._store.add(Records(runs={(key, member): run}))
+        except WrongAnswerError as error:
+            self._store.retract_unsat(key)
+            raise WrongAnswerError(f"{path}: {error}") from None
+        self._runs[key][member] = run
+        self.new_runs += 1
+        if self._hosts and run.host not in self._hosts:
+            self._warn(
+                f"runs on {run.host} join those on {' and '.join(sorted(self._hosts))}: "
+                "times from unlike hosts do not compare"
+            )
+        self._hosts.add(run.host)
 
 
 def _text(name: str) -> str:

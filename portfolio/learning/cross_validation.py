@@ -7,7 +7,8 @@ import numpy as np
 
 from portfolio.learning.callbacks import Progress
 from portfolio.learning.dataset import Dataset, Indices, random_folds, splits
-from portfolio.learning.forks import starmap_in_forks
+from portfolio.processes.forks import starmap_in_forks
+from portfolio.processes.worker import owns_workers
 
 _Outcome = TypeVar("_Outcome")
 
@@ -24,6 +25,7 @@ def foldings_of(data: Dataset, count: int) -> list[Indices]:
     return foldings
 
 
+@owns_workers
 def out_of_fold(
     score: Callable[[Dataset, Dataset], Sequence[_Outcome]],
     data: Dataset,

@@ -11,8 +11,7 @@ from portfolio.learning.aslib import read_scenario
 from portfolio.learning.aslib_writer import write_scenario
 from portfolio.learning.csv_folder import read_csv_folder, write_csv_folder
 from portfolio.learning.dataset import Dataset
-from portfolio.learning.maxsat.members import with_maxsat_entrants
-from portfolio.learning.members import entrants
+from portfolio.learning.members import candidates
 from portfolio.learning.records import SOLVED, TIMEOUT, Instance, Measured, Records, Run
 from portfolio.learning.store import Store
 
@@ -27,7 +26,7 @@ def shipped_records(maxsat: bool = False) -> Records:
 
 def shipped_for_training(maxsat: bool, further_members: Iterable[str] = ()) -> Records:
     """Those of the default members, and of the keys given. The rest serve only the report."""
-    defaults = (entrant.key for entrant in with_maxsat_entrants(entrants()))
+    defaults = (candidate.key for candidate in candidates())
     return shipped_records(maxsat).of_members({*defaults, *further_members})
 
 

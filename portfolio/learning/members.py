@@ -1,6 +1,7 @@
 """The members whose runs are collected."""
 
 import shlex
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from portfolio.backends.command import command_backend
@@ -9,6 +10,7 @@ from portfolio.backends.registry import get_backend
 from portfolio.errors import InputError
 from portfolio.files import AnyPath
 from portfolio.learning.records import member_key
+from portfolio.solving.maxsat.strategy import FIRST_FINDER, MAXSAT_RESERVE
 from portfolio.solving.member import COMMAND, Member
 from portfolio.solving.members_file import read_members
 from portfolio.solving.strategy import RESERVE
@@ -27,48 +29,66 @@ DEFAULT_MEMBERS = (
     Member("counting", "counting", {"fallback": False}),
     Member("symmetry", "symmetry", {"fallback": False}),
 )
+MAXSAT_MEMBERS = (
+    MAXSAT_RESERVE,
+    Member("branch-and-bound", "branch-and-bound", {}),
+    Member("linear", "linear", {}),
+    FIRST_FINDER,
+    Member("memetic", "memetic", {}),
+)
+BASELINES = (RESERVE, MAXSAT_RESERVE)
+"""Every comparison is with these, so their runs always get the whole cutoff."""
+_REPLACEABLE = ("cadical", "dlis-luby")
+"""A member from a file takes the place of these, if it has their name or settings."""
 
 
-class Entrant(NamedTuple):
+class Candidate(NamedTuple):
+    """A member that can be run, with the key under which its runs are stored."""
+
     key: str
     member: Member
     backend: Backend
 
     @classmethod
-    def of(cls, member: Member) -> "Entrant":
-        backend = get_backend(member.backend)
+    def of(cls, member: Member, backend: Backend | None = None) -> "Candidate":
+        backend = backend or get_backend(member.backend)
         return cls(member_key(member, backend), member, backend)
 
-    def plain(self) -> tuple[Any, ...]:
-        """In built-in types, to be sent to another process. A command is its backend's summary."""
-        name, backend, settings = self.member
-        return self.key, name, backend, dict(settings), self.backend.summary, self.backend.complete
-
-    @classmethod
-    def of_plain(cls, plain: tuple[Any, ...]) -> "Entrant":
-        key, name, backend, settings, summary, complete = plain
-        member = Member(name, backend, settings)
-        if backend == COMMAND:
-            return cls(key, member, command_backend(name, shlex.split(summary), complete))
-        return cls(key, member, get_backend(backend))
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's worker finds the backend itself. A command is its backend's summary."""
+        member = Member(self.member.name, self.member.backend, dict(self.member.settings))
+        return _restored, (self.key, member, self.backend.summary, self.backend.complete)
 
 
-def entrants(members_file: AnyPath | None = None) -> list[Entrant]:
-    """The default members, and those that the file adds."""
-    listed = [(member, get_backend(member.backend)) for member in DEFAULT_MEMBERS]
-    if members_file is not None and is_tuned_file(members_file):
+def _restored(key: str, member: Member, summary: str, complete: bool) -> Candidate:
+    if member.backend == COMMAND:
+        return Candidate(key, member, command_backend(member.name, shlex.split(summary), complete))
+    return Candidate(key, member, get_backend(member.backend))
+
+
+def candidates(members_file: AnyPath | None = None) -> list[Candidate]:
+    """The default members of both problems, and those that the file adds."""
+    chosen = [Candidate.of(member) for member in (*DEFAULT_MEMBERS, *MAXSAT_MEMBERS)]
+    if members_file is None:
+        return chosen
+    if is_tuned_file(members_file):
         # Tuning may well end on the defaults, or on the settings of another member.
-        keys = {member_key(*pair) for pair in listed}
-        tuned = [(each, get_backend(each.backend)) for each in read_tuned(members_file).members]
-        listed += [pair for pair in tuned if member_key(*pair) not in keys]
-    elif members_file is not None:
-        listed += read_members(members_file)
-    chosen: list[Entrant] = []
-    for member, backend in listed:
-        key = member_key(member, backend)
-        for other in chosen:
-            if key == other.key or member.name == other.member.name:
-                cause = f"member {member.name} repeats the name or settings of {other.member.name}"
-                raise InputError(f"{members_file}: {cause}")
-        chosen.append(Entrant(key, member, backend))
-    return chosen
+        listed, known = list(map(Candidate.of, read_tuned(members_file).members)), chosen
+    else:
+        listed = [Candidate.of(*pair) for pair in read_members(members_file)]
+        known = [each for each in chosen if each.member in MAXSAT_MEMBERS]
+    listed = [new for new in listed if all(new.key != old.key for old in known)]
+    chosen = [
+        old
+        for old in chosen
+        if old.member.name not in _REPLACEABLE or not any(_clash(old, new) for new in listed)
+    ]
+    for old, new in combinations(chosen + listed, 2):
+        if _clash(old, new):
+            cause = f"member {new.member.name} repeats the name or settings of {old.member.name}"
+            raise InputError(f"{members_file}: {cause}")
+    return chosen + listed
+
+
+def _clash(one: Candidate, other: Candidate) -> bool:
+    return one.key == other.key or one.member.name == other.member.name

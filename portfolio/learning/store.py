@@ -3,7 +3,6 @@
 import json
 import os
 import sqlite3
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -66,17 +65,16 @@ def _require(is_sound: bool, part: str) -> None:
 
 
 class Store:
-    """May be shared by threads. The path `:memory:` gives a store that is not saved."""
+    """The path `:memory:` gives a store that is not saved."""
 
     def __init__(self, path: AnyPath, create: bool = False) -> None:
         self._name = os.fspath(path)
-        self._lock = threading.Lock()
         if not create and not os.path.exists(path):
             raise InputError(f"{self._name}: no such run store")
         location = self._name if self._name == ":memory:" else Path(path).absolute()
         with self._faults_named():
             self._connection = sqlite3.connect(
-                location, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+                location, timeout=_BUSY_SECONDS, isolation_level=None
             )
         try:
             self._open(create)
@@ -88,8 +86,7 @@ class Store:
         return self
 
     def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._connection.close()
+        self._connection.close()
 
     @contextmanager
     def _faults_named(self) -> Iterator[None]:
@@ -100,7 +97,7 @@ class Store:
 
     @contextmanager
     def _transaction(self, writing: bool) -> Iterator[sqlite3.Connection]:
-        with self._lock, self._faults_named(), self._connection as connection:
+        with self._faults_named(), self._connection as connection:
             connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
             yield connection
 
@@ -192,9 +189,11 @@ def _add_member(database: sqlite3.Connection, key: str, member: Member) -> None:
         (member.name, key),
     )
     database.execute(
-        "INSERT INTO members VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET name = excluded.name",
+        "INSERT OR IGNORE INTO members VALUES (?, ?, ?, ?)",
         (key, member.name, member.backend, json.dumps(member.settings)),
     )
+    # Two statements, since old releases of SQLite have no upsert.
+    database.execute("UPDATE members SET name = ? WHERE key = ?", (member.name, key))
 
 
 def _add_run(database: sqlite3.Connection, instance: str, member: str, run: Run) -> None:

@@ -6,9 +6,8 @@ from portfolio.backends.parameters import Value
 from portfolio.errors import unknown_name
 from portfolio.files import AnyPath, find_instances
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.collection import Collected, collect_files
-from portfolio.learning.dispatch import connected
-from portfolio.learning.members import Entrant
+from portfolio.learning.collection import Collected, collect_files, open_runs_pool
+from portfolio.learning.members import Candidate
 from portfolio.solving.member import Member
 
 BRANCHINGS = ("vsids", "dlis")
@@ -44,10 +43,10 @@ STUDIES = {
 }
 
 
-def study_entrants(study: str) -> list[Entrant]:
+def study_candidates(study: str) -> list[Candidate]:
     if study not in STUDIES:
         raise unknown_name("study", study, STUDIES)
-    return [Entrant.of(member) for member in STUDIES[study]]
+    return [Candidate.of(member) for member in STUDIES[study]]
 
 
 def collect_study(
@@ -61,9 +60,9 @@ def collect_study(
     progress: Progress = lambda done, total: None,
     warn: Warn = lambda message: None,
 ) -> Collected:
-    chosen = study_entrants(study)
+    chosen = study_candidates(study)
     files = find_instances(paths)
-    with connected(cluster, warn) as pool:
+    with open_runs_pool(jobs, cluster, warn) as pool:
         return collect_files(
             files, data, chosen, cutoff, jobs, progress, warn, capped=False, pool=pool
         )

@@ -6,6 +6,7 @@ the right kind of host. So it also redoes the jobs of a worker that has gone.
 
 import logging
 import marshal
+import pickle
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -20,8 +21,8 @@ from distributed import Client, KilledWorker
 
 import portfolio
 from portfolio.errors import InputError
+from portfolio.processes.jobs import ATTEMPTS, AnyFormula, Finished, Function, JobPool, OnNote
 from portfolio.processes.parcel import Parcel, packed
-from portfolio.processes.pool import ATTEMPTS, AnyFormula, Finished, Function, Pool, encoded
 from portfolio.processes.remote import introduce, run_job
 
 _DASK_LOG = logging.getLogger("distributed.client")
@@ -57,14 +58,14 @@ class _Job:
     key: str
     arguments: bytes
     host: str | None
-    on_note: Callable[[Any], None] | None
+    on_note: OnNote | None
     attempts: int = 0
     notes_taken: int = 0
     node: _Node | None = None
     future: Any = None
 
 
-class ClusterPool(Pool):
+class ClusterPool(JobPool):
     def __init__(
         self,
         address: str,
@@ -81,7 +82,6 @@ class ClusterPool(Pool):
         self._nodes: dict[str, _Node] = {}
         self._refused: set[str] = set()
         self._last_packed: tuple[AnyFormula, Parcel] | None = None
-        self._only_host: str | None = None
         self._last_census = 0.0
         self._is_stalled = False
         self._news: SimpleQueue[Any] = SimpleQueue()
@@ -104,24 +104,16 @@ class ClusterPool(Pool):
     def slots(self) -> int:
         return max(1, sum(node.slots for node in self._usable_nodes()))
 
-    @property
     def hosts(self) -> Counter[str]:
-        """The slots on each kind of host."""
-        return Counter(node.host for node in self._nodes.values() for _ in range(node.slots))
-
-    def keep_to(self, host: str) -> None:
-        """From now on, workers on other kinds of host get no job."""
-        self._only_host = host
-
-    def _usable_nodes(self) -> list[_Node]:
-        return [node for node in self._nodes.values() if self._only_host in (None, node.host)]
-
-    def await_workers(self) -> None:
         with self._faults_named():
             while not self._nodes:
                 self._note_stall(True)
                 time.sleep(_CENSUS_SECONDS)
                 self._take_census()
+        return Counter(node.host for node in self._nodes.values() for _ in range(node.slots))
+
+    def _usable_nodes(self) -> list[_Node]:
+        return [node for node in self._nodes.values() if self._only_host in (None, node.host)]
 
     def submit(
         self,
@@ -130,16 +122,10 @@ class ClusterPool(Pool):
         *arguments: Any,
         key: str | None = None,
         host: str | None = None,
-        on_note: Callable[[Any], None] | None = None,
+        on_note: OnNote | None = None,
     ) -> int:
-        """With `host`, the job waits for a worker of that kind. A `key` is a hash of the formula
-        that the caller has at hand.
-
-        If the function is a generator, `wait` hands `on_note` what it yields, as it comes. Such a
-        job is not redone when its worker goes, since only the caller knows what is left of it.
-        """
         key = key or self._packed(formula).digest
-        job = _Job(_name_of(function), formula, key, encoded(arguments), host, on_note)
+        job = _Job(_name_of(function), formula, key, pickle.dumps(arguments), host, on_note)
         ticket = next(self._tickets)
         self._jobs[ticket] = job
         self._queued.append(ticket)

@@ -2,10 +2,12 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from operator import index
 
 from portfolio.errors import UsageError
 from portfolio.formula.cnf import Formula
+from portfolio.processes import cgroups
 
 _MAX_DEFAULT_CORES = 4
 # Generous figures for what a backend holds at its start, and adds in minutes of search.
@@ -16,14 +18,11 @@ _BYTES_PER_VARIABLE = 200
 
 
 def usable_cores() -> int:
-    """The cores that the affinity mask and a container's quota allow."""
+    """The cores that the affinity mask and the control groups allow."""
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
-    with suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
-        quota, period = map(int, file.read().split())
-        cores = min(cores, max(1, quota // period))
-    return cores
+    return min([cores, *cgroups.core_limits()])
 
 
 def checked_cores(jobs: int | None) -> int:
@@ -35,26 +34,32 @@ def checked_cores(jobs: int | None) -> int:
     return jobs
 
 
-def runs_that_fit(*parts: Formula) -> int:
-    """In this machine's free memory, when nobody watches them grow."""
-    return runs_that_start_in(available_bytes(), *parts, growth=_BYTES_OF_GROWTH)
+def runs_that_fit(memory: int, *parts: Formula) -> int:
+    """When nobody watches them grow. At least one."""
+    return max(1, memory // (_bytes_at_start(parts) + _BYTES_OF_GROWTH))
 
 
-def runs_that_start_in(memory: int, *parts: Formula, growth: int = 0) -> int:
-    """At least two: the complete member in reserve, and one other."""
-    per_run = (
+def runs_that_start_in(memory: int, *parts: Formula) -> int:
+    """At least two: the complete fallback, and one other."""
+    return max(2, memory // _bytes_at_start(parts))
+
+
+def _bytes_at_start(parts: tuple[Formula, ...]) -> int:
+    return (
         _BYTES_PER_RUN
-        + growth
         + _BYTES_PER_LITERAL * sum(part.num_literals for part in parts)
         + _BYTES_PER_VARIABLE * max(part.num_variables for part in parts)
     )
-    return max(2, memory // per_run)
+
+
+@cache
+def bytes_per_core() -> int:
+    """Of the memory that was free when first asked, before any run took its share."""
+    return available_bytes() // usable_cores()
 
 
 def available_bytes() -> int:
     available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     with suppress(OSError, ValueError, IndexError), open("/proc/meminfo") as file:
         available = 1024 * int(file.read().partition("MemAvailable:")[2].split()[0])
-    with suppress(OSError, ValueError), open("/sys/fs/cgroup/memory.max") as file:
-        available = min(available, int(file.read()))
-    return available
+    return min([available, *cgroups.memory_limits()])

@@ -1,6 +1,7 @@
 """What processes hold in memory. Where there is no /proc, they seem to hold nothing."""
 
 import os
+import resource
 from contextlib import suppress
 
 from portfolio.processes.tree import children
@@ -21,3 +22,12 @@ def added_bytes(process: int, inherited: int) -> int:
     own = private_bytes(process)
     below = sum(added_bytes(child, own) for child in children(process))
     return max(own - inherited, 0) + below
+
+
+def confine(more_bytes: int) -> None:
+    """Lets this process grow by so much. If the machine runs short sooner, it is the one to die."""
+    with suppress(OSError), open("/proc/self/oom_score_adj", "wb") as file:
+        file.write(b"1000")
+    with suppress(OSError, ValueError), open("/proc/self/statm", "rb") as file:
+        limit = int(file.read().split()[0]) * _PAGE_BYTES + more_bytes
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))

@@ -9,7 +9,7 @@ from portfolio.errors import InputError
 from portfolio.formula.cnf import Formula, literal_view, offset_view
 from portfolio.formula.weighted import WEIGHT_LIMIT, WeightedFormula, weighted_formula
 from portfolio.processes.buffers import from_buffers
-from portfolio.processes.pool import AnyFormula
+from portfolio.processes.jobs import AnyFormula
 
 
 class Parcel(NamedTuple):

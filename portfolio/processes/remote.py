@@ -1,9 +1,8 @@
 """What runs on a Dask worker. Dask cannot stop a thread, so its thread only minds a fork."""
 
 import marshal
+import pickle
 import threading
-from collections.abc import Callable, Generator
-from multiprocessing.connection import Pipe, wait
 from pkgutil import resolve_name
 from typing import Any
 
@@ -12,7 +11,7 @@ from distributed import Status, get_worker
 import portfolio
 from portfolio.processes.host import host
 from portfolio.processes.parcel import Parcel, unpacked
-from portfolio.processes.worker import Report, Worker
+from portfolio.processes.worker import Report, Worker, wait
 
 _POLL_SECONDS = 0.02
 # A fork must not inherit a module that another thread has half imported.
@@ -35,11 +34,9 @@ def run_job(
     dask_worker = get_worker()
     key = dask_worker.get_current_task()
     notes: list[bytes] = []
-    receiver, sender = Pipe(duplex=False)
 
     def job(report: Report) -> Any:
-        result = work(unpacked(Parcel(digest, content)), *marshal.loads(arguments))
-        return _drained(result, sender.send_bytes) if isinstance(result, Generator) else result
+        return work(unpacked(Parcel(digest, content)), *given)
 
     def is_wanted() -> bool:
         # The scheduler also cancels the tasks of a client that has gone.
@@ -47,32 +44,20 @@ def run_job(
         is_closing = dask_worker.status in (Status.closing, Status.closed, Status.failed)
         return task is not None and task.state != "cancelled" and not is_closing
 
-    with receiver:
-        with sender, _forking:
-            work = resolve_name(name)
-            if prepare is not None and prepare not in _prepared:
-                resolve_name(prepare)()
-                _prepared.add(prepare)
-            worker = Worker(job, [sender.fileno()])
-        sources: list[Any] = [receiver, worker]
-        try:
-            while not worker.finished and is_wanted():
-                ready = wait(sources, _POLL_SECONDS)
-                if receiver in ready:
-                    try:
-                        notes.append(receiver.recv_bytes())
-                        dask_worker.log_event(topic, [key, len(notes) - 1, notes[-1]])
-                    except (EOFError, OSError):
-                        sources.remove(receiver)
-                elif ready:
-                    worker.receive()
-            failure = worker.failure if worker.finished else "its worker was shut down"
-            was_stopped = not worker.finished
-        finally:
-            worker.kill()
+    with _forking:
+        work, given = resolve_name(name), pickle.loads(arguments)
+        if prepare is not None and prepare not in _prepared:
+            resolve_name(prepare)()
+            _prepared.add(prepare)
+        worker = Worker(job)
+    try:
+        while not worker.finished and is_wanted():
+            wait([worker], _POLL_SECONDS)
+            while worker.notes:
+                notes.append(marshal.dumps(worker.notes.pop(0)))
+                dask_worker.log_event(topic, [key, len(notes) - 1, notes[-1]])
+        failure = worker.failure if worker.finished else "its worker was shut down"
+        was_stopped = not worker.finished
+    finally:
+        worker.kill()
     return marshal.dumps((was_stopped, notes, worker.result, failure, worker.gave_wrong_answer))
-
-
-def _drained(notes: Generator[Any, None, None], send: Callable[[bytes], None]) -> None:
-    for note in notes:
-        send(marshal.dumps(note))

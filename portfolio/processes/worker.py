@@ -14,6 +14,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from types import GeneratorType
 from typing import Any
 
 from portfolio.errors import PortfolioError, WrongAnswerError
@@ -50,12 +51,16 @@ def warn_parent(message: str) -> None:
 
 
 class Worker:
-    """Starts at once. The job's result must be made of built-in types."""
+    """Starts at once. The job's result must be made of built-in types.
+
+    If the job is a generator, what it yields is added to `notes` as it comes.
+    """
 
     def __init__(self, job: Job, keep_open: Iterable[int] = ()) -> None:
         prepare_fork()
         self.stats: Stats = {}
         self.warnings: list[str] = []
+        self.notes: list[Any] = []
         self.result: Any = None
         self.failure: str | None = None
         self.gave_wrong_answer = False
@@ -130,6 +135,8 @@ class Worker:
             return
         if kind == "warning":
             return self.warnings.append(content)
+        if kind == "note":
+            return self.notes.append(content)
         self.kill()
         if kind == "result":
             self.result = content
@@ -149,6 +156,16 @@ def cause_of_death(exit_code: int, last_words: bytes) -> str:
 def kill_all(workers: Iterable[Worker]) -> None:
     """Faster than one by one, since they free their memory side by side."""
     end_children([worker._child for worker in workers])
+
+
+def end_workers_when_ended() -> None:
+    """For a job that minds workers of its own: its `kill` then returns only when they are gone."""
+
+    def end(*interruption: object) -> None:
+        end_children(living_children())
+        os._exit(128 + signal.SIGTERM)
+
+    signal.signal(signal.SIGTERM, end)
 
 
 @contextmanager
@@ -199,7 +216,12 @@ def _serve(job: Job, pipe: int, errors: int, keep_open: Iterable[int]) -> None:
     try:
         _detach([pipe, *keep_open], errors)
         _warning_listeners[:] = [lambda message: send("warning", message)]
-        send("result", job(report))
+        result = job(report)
+        if isinstance(result, GeneratorType):
+            for note in result:
+                send("note", note)
+            result = None
+        send("result", result)
     except WrongAnswerError as error:
         send("wrong", str(error))
     except PortfolioError as error:
@@ -210,6 +232,8 @@ def _serve(job: Job, pipe: int, errors: int, keep_open: Iterable[int]) -> None:
         send("failure", _OUT_OF_MEMORY)
     except Exception as error:
         send("failure", f"{type(error).__name__}: {error}")
+    finally:
+        end_children(living_children())
 
 
 def _detach(keep_open: list[int], errors: int) -> None:

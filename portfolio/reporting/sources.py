@@ -13,7 +13,7 @@ from portfolio.learning.csv_folder import read_csv_folder
 from portfolio.learning.dataset import Indices
 from portfolio.learning.exchange import require_one_source, stored_records
 from portfolio.learning.hosts import host_caveat
-from portfolio.learning.studies import study_entrants
+from portfolio.learning.studies import study_candidates
 from portfolio.reporting.runs import Runs, runs_of, runs_of_dataset
 
 _SHIPPED = Path(training_data.__file__).parent
@@ -51,7 +51,7 @@ def load(data: AnyPath | None, aslib: AnyPath | None, maxsat: bool = False) -> S
         runs = runs_of(records)
         studies = _study("branching"), _study("phase") or runs, _study("tuning") or runs
         return Source("shipped", "the shipped runs", runs, *studies, credits=_credits(runs))
-    arms = {entrant.key for entrant in study_entrants("branching")}
+    arms = {candidate.key for candidate in study_candidates("branching")}
     study, rest = records.of_members(arms), records.of_members(records.members.keys() - arms)
     runs = runs_of(rest if rest.runs else study)
     branching = runs_of(study) if study.runs else None

@@ -13,7 +13,7 @@ from portfolio.backends.interface import UNSAT, Backend
 from portfolio.errors import WrongAnswerError
 from portfolio.learning.callbacks import Warn
 from portfolio.learning.hosts import timing_hosts
-from portfolio.learning.members import Entrant
+from portfolio.learning.members import Candidate
 from portfolio.learning.records import (
     ANSWERS,
     FAILED,
@@ -22,17 +22,16 @@ from portfolio.learning.records import (
     Instance,
     Run,
     SeededKey,
-    member_key,
     problem_of,
     require_agreement,
     require_no_better_solution,
 )
 from portfolio.learning.store import Store
+from portfolio.processes.worker import owns_workers
 from portfolio.solving.member import Member
 from portfolio.tuning.cases import Problem
-from portfolio.tuning.sites import Request, Site
+from portfolio.tuning.sites import Ending, Request, Site
 from portfolio.tuning.space import Changes
-from portfolio.tuning.timed_run import Ending
 
 _RUNS_BEFORE_DESPAIR = 3
 
@@ -41,9 +40,8 @@ Steps = Generator[Request, Run, Returned]
 Job = Steps[None]
 
 
-def entrant_of(backend: Backend, settings: Changes) -> Entrant:
-    member = Member(backend.name, backend.name, settings)
-    return Entrant(member_key(member, backend), member, backend)
+def candidate_of(backend: Backend, settings: Changes) -> Candidate:
+    return Candidate.of(Member(backend.name, backend.name, settings), backend)
 
 
 def has_result(run: Run) -> bool:
@@ -89,7 +87,7 @@ class Bench:
 
     def known(self, request: Request) -> Run | None:
         is_unsat = UNSAT in self._answers.get(request.case.problem.key, ())
-        if is_unsat and not request.entrant.backend.complete:
+        if is_unsat and not request.candidate.backend.complete:
             return Run(SKIPPED, 0.0, request.seconds, self._site.host)
         run = self._known.get(request.key)
         return None if run and run.status == TIMEOUT and run.seconds < request.seconds else run
@@ -100,6 +98,7 @@ class Bench:
     def seems_hopeless(self, problem: Problem) -> bool:
         return not self.is_solved(problem) and self._misses[problem.key] >= _RUNS_BEFORE_DESPAIR
 
+    @owns_workers
     def work(self, next_job: Callable[[], Job | None], is_over: Callable[[], bool]) -> None:
         """Until no job is left or time is up. `next_job` gives None when it has none for now."""
         try:
@@ -128,24 +127,23 @@ class Bench:
             self._waiting.setdefault(request.key, []).append((job, request))
 
     def _attend(self) -> None:
-        limits = {
-            key: max(request.seconds for _, request in waiting)
-            for key, waiting in self._waiting.items()
-        }
-        for key, ending in self._site.attend(limits):
-            waiting = self._waiting.pop(key)
+        """A run keeps its first limit. A request that wants more of it is served again."""
+        if ending := self._site.attend():
+            waiting = self._waiting.pop(ending.key)
             self._report_fault(waiting[0][1], ending)
             self._note(waiting[0][1], ending.run)
             for job, request in waiting:
                 self._serve(job, request)
 
     def _report_fault(self, request: Request, ending: Ending) -> None:
-        entrant, (problem, seed), _ = request
+        candidate, (problem, seed), _ = request
         if ending.gave_wrong_answer:
-            raise WrongAnswerError(f"{problem.path}: {entrant.key} (seed {seed}): {ending.failure}")
-        if ending.failure and (entrant.backend.name, ending.failure) not in self._failures:
-            self._failures.add((entrant.backend.name, ending.failure))
-            self._warn(f"{entrant.key} failed on {problem.path}: {ending.failure}")
+            raise WrongAnswerError(
+                f"{problem.path}: {candidate.key} (seed {seed}): {ending.failure}"
+            )
+        if ending.failure and (candidate.backend.name, ending.failure) not in self._failures:
+            self._failures.add((candidate.backend.name, ending.failure))
+            self._warn(f"{candidate.key} failed on {problem.path}: {ending.failure}")
 
     def _note(self, request: Request, run: Run) -> None:
         problem = request.case.problem
@@ -158,7 +156,7 @@ class Bench:
         else:
             self._misses[problem.key] += 1
         self._known[request.key] = run
-        self.seconds[request.entrant.backend.name] += run.seconds
+        self.seconds[request.candidate.backend.name] += run.seconds
         self.new_runs += 1
         # A failure may be the machine's fault, so a later search tries again.
         if run.status != FAILED:

@@ -12,7 +12,7 @@ from optuna.storages import BaseStorage
 from portfolio.backends.interface import Backend
 from portfolio.errors import PortfolioError
 from portfolio.learning.callbacks import Warn
-from portfolio.learning.members import Entrant
+from portfolio.learning.members import Candidate
 from portfolio.tuning.bench import Bench, Job
 from portfolio.tuning.cases import Cases
 from portfolio.tuning.objective import Objective
@@ -222,12 +222,14 @@ class Campaign:
             self._warn(f"every run so far has timed out or given no answer: {advice}")
 
 
-def _fastest(entrants: Mapping[str, Entrant], arena: Arena) -> str | None:
+def _fastest(candidates: Mapping[str, Candidate], arena: Arena) -> str | None:
     """By duels on common cases, since some have had many more runs than others."""
-    runs = {name: len(arena.costs(entrant)) for name, entrant in entrants.items()}
+    runs = {name: len(arena.costs(candidate)) for name, candidate in candidates.items()}
     enough = max(min(max(runs.values()), _RUNS_TO_LEAD), 1)
     best = None
-    for name in sorted(entrants, key=lambda name: -runs[name]):
-        if runs[name] >= enough and (not best or arena.speedup(entrants[best], entrants[name]) > 1):
+    for name in sorted(candidates, key=lambda name: -runs[name]):
+        if runs[name] >= enough and (
+            not best or arena.speedup(candidates[best], candidates[name]) > 1
+        ):
             best = name
     return best

@@ -13,15 +13,20 @@ from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath, find_instances
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.collection import DEFAULT_CUTOFF, checked_seconds, collect_files, path_list
-from portfolio.learning.dispatch import connected
+from portfolio.learning.collection import (
+    DEFAULT_CUTOFF,
+    checked_seconds,
+    collect_files,
+    open_runs_pool,
+    path_list,
+)
 from portfolio.learning.hosts import timing_hosts
-from portfolio.learning.members import Entrant, entrants
+from portfolio.learning.members import Candidate, candidates
 from portfolio.learning.records import ANSWERS, Records
 from portfolio.learning.store import Store
 from portfolio.processes import machine
 from portfolio.solving.member import COMMAND, Member
-from portfolio.tuning.bench import Bench, entrant_of
+from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget, Campaign, NothingSolvedError, Plan
 from portfolio.tuning.cases import Problem, read_problems, split
 from portfolio.tuning.objective import RunTime
@@ -55,24 +60,25 @@ def grow(
         raise UsageError(f"the number of members to grow must be at least 1, not {count}")
     checked_seconds("budget", budget)
     files = find_instances(path_list(paths))
-    given, cores = entrants(members), machine.checked_cores(jobs)
+    given = [each for each in candidates(members) if each.backend.problem == "sat"]
+    cores = machine.checked_cores(jobs)
     readable = read_problems(files, lambda message: None)  # collecting warns of the same files
     problems = [problem for problem in readable if problem.kind == "sat"]
     if not problems:
         raise UsageError("only SAT members can be grown: for MaxSAT, use `tune` and --members")
     with (
-        connected(cluster, warn) as pool,
+        open_runs_pool(cores, cluster, warn) as pool,
         Store(data, create=True) as store,
         open_studies(f"{os.fspath(data)}.study") as studies,
     ):
-        site = choose_site(cores, pool, store, warn)
+        site = choose_site(pool, store, warn)
         stored = store.load()
         if others := [host for host in timing_hosts(stored.runs.values()) if host != site.host]:
             warn(f"runs on {site.host} race against stored times from {' and '.join(others)}")
-        grown = [_entrant(member) for member in stored.members.values() if _GROWN in member.name]
+        grown = [_candidate(member) for member in stored.members.values() if _GROWN in member.name]
         while True:
-            keys = {entrant.key for entrant in given}
-            chosen = [*given, *(entrant for entrant in grown if entrant.key not in keys)]
+            keys = {candidate.key for candidate in given}
+            chosen = [*given, *(candidate for candidate in grown if candidate.key not in keys)]
             collect_files(files, data, chosen, cutoff, jobs, progress, warn, pool=pool)
             if len(grown) >= count:
                 break
@@ -89,25 +95,25 @@ def grow(
             if found is None:
                 break
             grown.append(found)
-    return [entrant.member for entrant in grown]
+    return [candidate.member for candidate in grown]
 
 
-def _entrant(member: Member) -> Entrant:
-    return entrant_of(get_backend(member.backend), member.settings)._replace(member=member)
+def _candidate(member: Member) -> Candidate:
+    return Candidate.of(member, get_backend(member.backend))
 
 
 def _plan(
-    problems: Sequence[Problem], chosen: Sequence[Entrant], records: Records, cutoff: float
+    problems: Sequence[Problem], chosen: Sequence[Candidate], records: Records, cutoff: float
 ) -> Plan:
     """Tries the backends that come closest to the best member most often."""
     rivals: dict[str, float] = {}
     closeness: dict[str, float] = defaultdict(float)
     for problem in problems:
         times: dict[str, float] = {}
-        for entrant in chosen:
-            run = records.runs.get((problem.key, entrant.key))
+        for candidate in chosen:
+            run = records.runs.get((problem.key, candidate.key))
             if run is not None and run.status in ANSWERS:
-                name = entrant.backend.name
+                name = candidate.backend.name
                 times[name] = min(times.get(name, math.inf), run.seconds)
         for name, seconds in times.items():
             rivals[problem.key] = min(times.values())
@@ -117,18 +123,20 @@ def _plan(
     }
     tunable = [b for b in backends.values() if b.problem == "sat" and Space(b).parameters]
     tunable.sort(key=lambda backend: -closeness[backend.name])
-    terms = repr((cutoff, sorted(entrant.key for entrant in chosen)))
+    terms = repr((cutoff, sorted(candidate.key for candidate in chosen)))
     return Plan(tunable[:_BACKENDS_TRIED], *split(problems, 0), RunTime(cutoff, rivals), 0, terms)
 
 
-def _best_addition(campaign: Campaign, chosen: Sequence[Entrant], number: int) -> Entrant | None:
+def _best_addition(
+    campaign: Campaign, chosen: Sequence[Candidate], number: int
+) -> Candidate | None:
     try:
         verdicts = campaign.run()
     except NothingSolvedError:
         return None
     for verdict in verdicts:
         name = f"{verdict.backend}{_GROWN}{number}"
-        entrant = _entrant(Member(name, verdict.backend, verdict.settings))
-        if verdict.improved and all(entrant.key != other.key for other in chosen):
-            return entrant
+        candidate = _candidate(Member(name, verdict.backend, verdict.settings))
+        if verdict.improved and all(candidate.key != other.key for other in chosen):
+            return candidate
     return None

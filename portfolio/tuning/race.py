@@ -14,7 +14,7 @@ from typing import NamedTuple
 import optuna
 from optuna.exceptions import ExperimentalWarning
 
-from portfolio.learning.members import Entrant
+from portfolio.learning.members import Candidate
 from portfolio.learning.records import FAILED, Run
 from portfolio.tuning.bench import Steps
 from portfolio.tuning.cases import Case
@@ -104,13 +104,13 @@ def _exceeds_zero(values: Sequence[float], errors: float) -> bool:
     return statistics.fmean(values) * math.sqrt(len(values)) > errors * statistics.stdev(values)
 
 
-def full_cost(entrant: Entrant, case: Case, objective: Objective) -> Steps[float]:
-    return objective.cost(case, (yield Request(entrant, case, objective.seconds(case))))
+def full_cost(candidate: Candidate, case: Case, objective: Objective) -> Steps[float]:
+    return objective.cost(case, (yield Request(candidate, case, objective.seconds(case))))
 
 
 def race(
-    challenger: Entrant,
-    incumbent: Entrant,
+    challenger: Candidate,
+    incumbent: Candidate,
     cases: Sequence[Case],
     required: int,
     objective: Objective,

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from portfolio.learning.members import Entrant
+from portfolio.learning.members import Candidate
 from portfolio.learning.records import ANSWERS
-from portfolio.tuning.bench import Bench, Job, Steps, entrant_of, has_result
+from portfolio.tuning.bench import Bench, Job, Steps, candidate_of, has_result
 from portfolio.tuning.cases import Cases
 from portfolio.tuning.objective import Objective, Shortfall
 from portfolio.tuning.proposals import Proposal, Proposer
@@ -38,17 +38,17 @@ class Arena(NamedTuple):
     lap: Callable[[], float]
     """The seconds of the budget that have passed since the last call."""
 
-    def costs(self, entrant: Entrant, most: int = _MOST_CASES) -> list[float]:
+    def costs(self, candidate: Candidate, most: int = _MOST_CASES) -> list[float]:
         """On the first cases, as far as they have been run."""
         costs = []
         for case in map(self.cases.at, range(most)):
-            run = self.bench.known(Request(entrant, case, self.objective.seconds(case)))
+            run = self.bench.known(Request(candidate, case, self.objective.seconds(case)))
             if run is None:
                 break
             costs.append(self.objective.cost(case, run))
         return costs
 
-    def speedup(self, old: Entrant, new: Entrant) -> float:
+    def speedup(self, old: Candidate, new: Candidate) -> float:
         """On the cases that both have run."""
         pairs = list(zip(self.costs(old), self.costs(new), strict=False))
         return sum(cost for cost, _ in pairs) / sum(cost for _, cost in pairs) if pairs else 1.0
@@ -57,7 +57,7 @@ class Arena(NamedTuple):
 class Search:
     def __init__(self, space: Space, arena: Arena, journal: Journal) -> None:
         self.space, self._arena, self._journal = space, arena, journal
-        self.defaults = self.incumbent = entrant_of(space.backend, {})
+        self.defaults = self.incumbent = candidate_of(space.backend, {})
         self.attempts: list[Attempt] = []
         self.is_used_up = False
         self._cost = 1.0
@@ -85,9 +85,9 @@ class Search:
     def settings(self) -> Changes:
         return self.incumbent.member.settings
 
-    def mean_seconds(self, entrant: Entrant) -> float:
+    def mean_seconds(self, candidate: Candidate) -> float:
         """What a run takes, which is not its cost where it fails."""
-        runs = [self._arena.bench.known(request) for request in self._requests(entrant)]
+        runs = [self._arena.bench.known(request) for request in self._requests(candidate)]
         seconds = [run.seconds for run in runs if run is not None]
         return sum(seconds) / len(seconds) if seconds else 0.0
 
@@ -100,8 +100,8 @@ class Search:
         scores = [objective.score(case, run) for case, run in runs if run is not None]
         return sum(scores) / len(scores) if scores else 0.0
 
-    def solving_times(self, entrant: Entrant) -> list[float]:
-        runs = map(self._arena.bench.known, self._requests(entrant))
+    def solving_times(self, candidate: Candidate) -> list[float]:
+        runs = map(self._arena.bench.known, self._requests(candidate))
         return sorted(run.seconds for run in runs if run and run.status in ANSWERS)
 
     def importance(self) -> dict[str, float]:
@@ -123,9 +123,9 @@ class Search:
         total = sum(credit.values())
         return {name: credit[name] / total for name in sorted(credit, key=lambda n: -credit[n])}
 
-    def _requests(self, entrant: Entrant) -> list[Request]:
+    def _requests(self, candidate: Candidate) -> list[Request]:
         cases = map(self._arena.cases.at, range(self._width))
-        return [Request(entrant, case, self._arena.objective.seconds(case)) for case in cases]
+        return [Request(candidate, case, self._arena.objective.seconds(case)) for case in cases]
 
     def _is_stuck(self) -> bool:
         runs = filter(None, map(self._arena.bench.known, self._requests(self.incumbent)))
@@ -141,7 +141,7 @@ class Search:
             self._record(Attempt({}, {}, WON, 1.0, 1.0, self._width, self._arena.lap()))
 
     def _challenge(self, proposal: Proposal) -> Job:
-        challenger = entrant_of(self.space.backend, proposal.settings)
+        challenger = candidate_of(self.space.backend, proposal.settings)
         move = self.space.difference(self.settings, proposal.settings)
         self._proposer.note_start(proposal.settings, move)
         while True:
@@ -158,7 +158,7 @@ class Search:
         self._record(Attempt(proposal.settings, move, finish.result, ratio, cost, cases, seconds))
         self._widen()
 
-    def _race(self, challenger: Entrant, proposal: Proposal) -> Steps[Finish]:
+    def _race(self, challenger: Candidate, proposal: Proposal) -> Steps[Finish]:
         bench, cases, objective, _, _ = self._arena
         required = [cases.at(at) for at in self._random.sample(range(self._width), self._width)]
         required.sort(key=lambda case: bench.seems_hopeless(case.problem))
@@ -184,5 +184,5 @@ class Search:
         self.attempts.append(attempt)
         self._proposer.note_finish(attempt)
         if attempt.result == WON:
-            self.incumbent = entrant_of(self.space.backend, attempt.settings)
+            self.incumbent = candidate_of(self.space.backend, attempt.settings)
             self._cost = attempt.cost

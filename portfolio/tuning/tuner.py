@@ -16,8 +16,7 @@ from portfolio.backends.registry import (
 from portfolio.errors import UsageError, unknown_name
 from portfolio.files import AnyPath, find_instances, is_same_file, require_writable
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.collection import DEFAULT_CUTOFF, checked_seconds, path_list
-from portfolio.learning.dispatch import connected
+from portfolio.learning.collection import DEFAULT_CUTOFF, checked_seconds, open_runs_pool, path_list
 from portfolio.learning.store import Store
 from portfolio.processes import machine
 from portfolio.solving.member import Member
@@ -107,13 +106,13 @@ def tune(
         _show(standing)
 
     with (
-        connected(cluster, warn) as pool,
+        open_runs_pool(cores, cluster, warn) as pool,
         open_studies(study) as studies,
         Store(data, create=True) as store,
     ):
         # A batch system may take hours to grant the first worker.
         with clock.paused():
-            bench = Bench(store, choose_site(cores, pool, store, warn), warn)
+            bench = Bench(store, choose_site(pool, store, warn), warn)
         objective = Shortfall(cutoff, bench.best_costs) if is_maxsat else RunTime(cutoff)
         plan = Plan(backends, *split(problems, seed), objective, seed, terms)
         campaign = Campaign(plan, clock, bench, studies, tell, warn)

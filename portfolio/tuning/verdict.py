@@ -84,8 +84,8 @@ class Examination:
         return self._run_pair(self._opened - 1)
 
     def _run_pair(self, position: int) -> Job:
-        for entrant in (self.search.incumbent, self.search.defaults):
-            yield from full_cost(entrant, self._arena.cases.at(position), self._arena.objective)
+        for candidate in (self.search.incumbent, self.search.defaults):
+            yield from full_cost(candidate, self._arena.cases.at(position), self._arena.objective)
 
     def _pairs(self) -> list[_Pair]:
         """Up to the first that is unfinished: keeping later ones would favour short runs."""

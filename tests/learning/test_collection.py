@@ -10,7 +10,7 @@ from portfolio.backends.registry import get_backend
 from portfolio.commands.main import main
 from portfolio.learning.collection import collect_files
 from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import DEFAULT_MEMBERS, Entrant
+from portfolio.learning.members import DEFAULT_MEMBERS, Candidate
 from portfolio.solving.member import Member
 from tests.processes import children_of, eventually, is_alive, start_command
 from tests.support import pigeonhole, random_ksat
@@ -41,8 +41,8 @@ def heed_interrupts():
 
 @pytest.fixture
 def uncapped(monkeypatch):
-    """A command is timed by the wall clock, so on a busy machine a cap could come first."""
-    monkeypatch.setattr("portfolio.learning.trial._CAP_SLACK", math.inf)
+    """A shell takes long to start, so a cap could come first."""
+    monkeypatch.setattr("portfolio.learning.turns._CAP_SLACK", math.inf)
 
 
 def test_keys_by_content_skips_bad_files_and_repeats_nothing(tmp_path, cnf_file):
@@ -65,7 +65,7 @@ def test_an_answer_cuts_short_all_but_the_reserve(tmp_path, cnf_file):
     files, store = [cnf_file(pigeonhole(21, 20))], tmp_path / "store"
 
     def collected(names, cutoff):
-        chosen = [Entrant(name, Member(name, name, {}), get_backend(name)) for name in names]
+        chosen = [Candidate(name, Member(name, name, {}), get_backend(name)) for name in names]
         count = collect_files(files, store, chosen, cutoff, jobs=1).new_runs
         return count, {member: run for (_, member), run in runs_by_name(store).items()}
 

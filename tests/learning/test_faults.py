@@ -23,17 +23,17 @@ from portfolio.commands.main import main, run
 from portfolio.errors import InputError, PortfolioError
 from portfolio.learning.dataset import dataset_of
 from portfolio.learning.exchange import stored_records
-from portfolio.learning.forks import starmap_in_forks
 from portfolio.learning.members import DEFAULT_MEMBERS
 from portfolio.learning.records import Instance, Records, Run
 from portfolio.learning.store import Store
-from portfolio.learning.visit import load_engines
+from portfolio.learning.turns import prepare_jobs
+from portfolio.processes.forks import starmap_in_forks
 from portfolio.processes.worker import Worker, wait
 from portfolio.tuning.race import WON
 from portfolio.tuning.space import Space
 from portfolio.tuning.study import Attempt, Journal, open_studies
 from tests.learning.synthetic import MEMBERS, make_records, make_store
-from tests.processes import children_of, eventually, is_alive
+from tests.processes import descendants_of, eventually, is_alive
 from tests.tuning.fakes import fake_backend
 
 STUDY = Path(__file__).parents[1] / "tuning/samples/format-1.study.gz"
@@ -49,7 +49,7 @@ def forked_command(*words, room=resource.RLIM_INFINITY):
             return main(list(map(str, words))), errors.getvalue()
 
     import_module(f"portfolio.commands.{words[0]}")
-    load_engines()
+    prepare_jobs()
     return Worker(job)
 
 
@@ -265,7 +265,7 @@ def test_a_signal_leaves_no_process_or_temporary_file(
         run()
 
     def busy_children():
-        children = children_of(process.pid)
+        children = descendants_of(process.pid)
         return children if len(children) >= 2 else None
 
     (process := multiprocessing.get_context("fork").Process(target=command)).start()

@@ -8,8 +8,9 @@ from portfolio.learning import training
 from portfolio.learning.hosts import host_caveat
 from portfolio.learning.records import Run
 from portfolio.learning.store import Store
+from portfolio.processes.local import LocalPool
 from portfolio.tuning.bench import Bench
-from portfolio.tuning.sites import ThisMachine
+from portfolio.tuning.sites import Site
 from tests.learning.synthetic import make_records, make_store
 
 
@@ -63,5 +64,5 @@ def test_shipped_runs_join_a_formulas_own_only_from_its_host(monkeypatch, host, 
 def test_tuning_says_that_it_leaves_out_the_runs_of_another_host():
     with Store(":memory:", create=True) as store:
         store.add_seeded_runs({("key", "kissat", 1): Run("SAT", 1.0, 1.0, "Other")})
-        Bench(store, ThisMachine(1), (warnings := []).append)
+        Bench(store, Site(LocalPool(1), "This"), (warnings := []).append)
     assert len(warnings) == 1 and "cannot use the stored runs from Other" in warnings[0]

@@ -12,8 +12,8 @@ from portfolio.commands.main import main
 from portfolio.errors import InputError, WrongAnswerError
 from portfolio.learning.dataset import dataset_of
 from portfolio.learning.exchange import stored_records
-from portfolio.learning.maxsat.members import MAXSAT_MEMBERS, with_maxsat_entrants
 from portfolio.learning.maxsat.replay import Replayed, replay
+from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
 from portfolio.learning.policy_search import train_model
 from portfolio.learning.records import Improvement, Instance, Measured, Records, Run
 from portfolio.learning.store import Store
@@ -32,7 +32,7 @@ def run(status, seconds, *steps):
 
 def invented_records(count=30):
     """Small instances fall to branch and bound. Large ones are never proved: `linear` is best."""
-    records = Records(members={each.key: each.member for each in with_maxsat_entrants()})
+    records = Records(members={each.key: each.member for each in map(Candidate.of, MAXSAT_MEMBERS)})
     for number in range(count):
         key, is_small = f"maxsat:{number}", number % 2 == 0
         records.instances[key] = Instance(f"{number}.wcnf", "small" if is_small else "large")

@@ -3,7 +3,7 @@
 import random
 
 from portfolio.learning.records import Instance, Measured, Records, Run
-from portfolio.learning.studies import study_entrants
+from portfolio.learning.studies import study_candidates
 from portfolio.solving.member import Member
 
 CUTOFF = 10.0
@@ -40,19 +40,19 @@ def records_of(*rows, family="family"):
 
 def add_branching_study(records, dlis_factor):
     """`dlis_factor` gives the cost of DLIS over that of VSIDS, from a formula's features."""
-    rng, entrants = random.Random(0), study_entrants("branching")
-    records.members |= {entrant.key: entrant.member for entrant in entrants}
+    rng, candidates = random.Random(0), study_candidates("branching")
+    records.members |= {candidate.key: candidate.member for candidate in candidates}
     for index in range(60):
         ratio = (rng.uniform(0.5, 0.7), rng.uniform(1.3, 2), 1)[index % 3]
         family, kind = ("circuits", APPLICATION) if ratio == 1 else ("random", RANDOM_3_SAT)
         features = kind | {"threshold_ratio": ratio, "density": 4.26 * ratio}
         features |= {"variables": rng.randrange(100, 900)}
         runs = {}
-        for entrant in entrants:
-            is_dlis = entrant.member.settings["branching"] == "dlis"
+        for candidate in candidates:
+            is_dlis = candidate.member.settings["branching"] == "dlis"
             seconds = rng.uniform(0.9, 1.1) * (dlis_factor(features) if is_dlis else 1)
             counts = {"decisions": round(2000 * seconds), "conflicts": round(1000 * seconds)}
-            runs[entrant.key] = ("SAT", seconds, counts)
+            runs[candidate.key] = ("SAT", seconds, counts)
         add(records, family, runs, features)
     return records
 

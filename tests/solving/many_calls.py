@@ -6,7 +6,8 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 
 import portfolio
-from portfolio.learning.visit import load_engines
+from portfolio.learning.members import candidates
+from portfolio.learning.turns import prepare_jobs
 from portfolio.processes.memory import private_bytes
 from portfolio.solving.selection import shipped_model
 from tests.processes import children_of
@@ -21,7 +22,8 @@ def call(number):
 
 
 # A call that times out may or may not get as far as loading these.
-load_engines()
+candidates()
+prepare_jobs()
 shipped_model()
 with ThreadPoolExecutor(4) as pool:
     for calls in (100, 1000):

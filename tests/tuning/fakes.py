@@ -12,11 +12,12 @@ from portfolio.formula.cnf import Formula
 from portfolio.learning.records import TIMEOUT, Run
 from portfolio.learning.store import Store
 from portfolio.processes.host import host
+from portfolio.processes.local import LocalPool
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget, Campaign, Plan
 from portfolio.tuning.cases import Problem, split
 from portfolio.tuning.objective import RunTime
-from portfolio.tuning.sites import ThisMachine
+from portfolio.tuning.sites import Site
 
 TABLE = (
     Parameter("rule", "a", "", choices=("a", "b", "c")),
@@ -43,7 +44,7 @@ class SimulatedBench(Bench):
     """`models` gives each backend's mean time, from the settings and the case."""
 
     def __init__(self, models, noise=0.3, store=None):
-        super().__init__(store or Store(":memory:", create=True), ThisMachine(1), print)
+        super().__init__(store or Store(":memory:", create=True), Site(LocalPool(1), host()), print)
         self._models, self._noise = models, noise
         self.made = []
 
@@ -55,8 +56,8 @@ class SimulatedBench(Bench):
             pass
 
     def _simulate(self, request):
-        backend, limit = request.entrant.backend, request.seconds
-        settings = resolve(backend.parameters, request.entrant.member.settings)
+        backend, limit = request.candidate.backend, request.seconds
+        settings = resolve(backend.parameters, request.candidate.member.settings)
         luck = random.Random(repr(request.key)).lognormvariate(0, self._noise)
         need = luck * self._models[backend.name](settings, request.case)
         run = Run(SAT if need <= limit else TIMEOUT, min(need, limit), limit, host())

@@ -15,15 +15,15 @@ from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError, WrongAnswerError
 from portfolio.learning.records import TIMEOUT, Improvement, Run
 from portfolio.learning.store import Store
+from portfolio.learning.timed_run import TimedRun
 from portfolio.solving.member import Member
 from portfolio.solving.tuned_file import TunedSettings, read_tuned, write_tuned
 from portfolio.tuning import tuner
-from portfolio.tuning.bench import entrant_of
+from portfolio.tuning.bench import candidate_of
 from portfolio.tuning.cases import Case, Problem, read_problems
 from portfolio.tuning.objective import Shortfall
 from portfolio.tuning.race import WON, Terms, race
 from portfolio.tuning.space import Space
-from portfolio.tuning.timed_run import TimedRun
 from portfolio.tuning.verdict import ScoredHeldOut, shows_a_gain
 from tests.processes import eventually
 from tests.support import random_ksat
@@ -97,12 +97,12 @@ def test_a_challenger_that_sets_every_new_best_wins():
     """Before its run, the incumbent had a full score each time, just as it has afterwards."""
     best_costs = {}
     cases = [Case(CASE.problem._replace(key=f"maxsat:{n}"), 1) for n in range(8)]
-    old, new = (entrant_of(fake_backend(), settings) for settings in ({}, {"rule": "b"}))
+    old, new = (candidate_of(fake_backend(), settings) for settings in ({}, {"rule": "b"}))
     steps = race(new, old, cases, 8, Shortfall(10, best_costs), Terms())
     request = next(steps)
     with pytest.raises(StopIteration) as end:
         while True:
-            cost, key = 90 if request.entrant == new else 100, request.case.problem.key
+            cost, key = 90 if request.candidate == new else 100, request.case.problem.key
             best_costs[key] = min(cost, best_costs.get(key, cost))
             request = steps.send(run_of((1, cost)))
     assert end.value.value.result == WON
@@ -141,10 +141,15 @@ def test_the_command_finds_the_better_score_and_repeats_no_run(
 
 def test_a_run_that_is_stopped_keeps_its_solution(folder, with_habits):
     (problem,) = read_problems([folder / "0.wcnf"], print)
-    stubborn = entrant_of(with_habits("stubborn"), {"habit": "stubborn"})
-    timed = TimedRun(stubborn, problem.prepared(), seed=0, sharers=1)
-    assert eventually(timed._watched.look) and timed.look(math.inf) is None
-    run = timed.look(0).run
+    stubborn = candidate_of(with_habits("stubborn"), {"habit": "stubborn"})
+    timed = TimedRun(stubborn, problem.prepared(), seed=0, cutoff=NEVER_REACHED)
+
+    def has_improved():
+        timed.advance(timed.worker.cpu_seconds + 1e-3, math.inf)
+        return timed.improvements
+
+    assert eventually(has_improved)
+    run = timed.advance(0, 0)
     assert (run.status, run.cost) == (TIMEOUT, 2)
 
 

@@ -31,15 +31,15 @@ def test_it_finds_a_gain_behind_a_choice_and_says_what_mattered():
     assert tuned.importance["rule"] + tuned.importance["depth"] > 0.85
     low, high = tuned.held_out.speedup_interval
     assert 3 < low < tuned.held_out.speedup < high
-    assert bench.made[0][0].entrant.key == "fake"
+    assert bench.made[0][0].candidate.key == "fake"
     assert bench.seconds["fake"] < 120 + 10
-    assert not any("limit" in request.entrant.key for request, _ in bench.made)
+    assert not any("limit" in request.candidate.key for request, _ in bench.made)
 
 
 def test_a_bad_setting_costs_about_one_run():
     bench = SimulatedBench({"fake": lambda settings, case: 500 if settings["rule"] == "b" else 1})
     campaign(bench, 40, objective=RunTime(1000)).run()
-    bad = [run.seconds for request, run in bench.made if request.entrant.key == "fake rule=b"]
+    bad = [run.seconds for request, run in bench.made if request.candidate.key == "fake rule=b"]
     assert 0 < sum(bad) < 5
 
 

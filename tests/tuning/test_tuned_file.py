@@ -6,7 +6,7 @@ import pytest
 
 import portfolio
 from portfolio.errors import InputError, UsageError
-from portfolio.learning.members import entrants
+from portfolio.learning.members import candidates
 from portfolio.solving.member import Member
 from portfolio.solving.schedule import Schedule
 from portfolio.solving.selection import Selector
@@ -75,7 +75,7 @@ def test_the_file_adds_members_but_no_defaults_twice(monkeypatch):
     monkeypatch.setattr(
         "portfolio.learning.members.DEFAULT_MEMBERS", [Member("cadical", "cadical", {})]
     )
-    names = [entrant.member.name for entrant in entrants(SAMPLE)]
+    names = [each.member.name for each in candidates(SAMPLE) if each.backend.problem == "sat"]
     assert names == ["cadical", "walksat-tuned", "kissat-tuned"]
     assert portfolio.solve([[1]], members=SAMPLE).status == "SAT"
 

@@ -15,15 +15,15 @@ from portfolio.backends.registry import get_backend
 from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError, WrongAnswerError
 from portfolio.formula.reader import read_instance
-from portfolio.learning import members
+from portfolio.learning import members, timed_run
 from portfolio.learning.records import Instance, Records, Run, instance_key
 from portfolio.learning.store import Store
 from portfolio.processes.host import host
 from portfolio.solving.selector.model_file import load_model
 from portfolio.solving.strategy import RESERVE
 from portfolio.solving.tuned_file import read_tuned
-from portfolio.tuning import growth, timed_run, tuner
-from portfolio.tuning.bench import entrant_of
+from portfolio.tuning import growth, tuner
+from portfolio.tuning.bench import candidate_of
 from tests.learning.synthetic import make_store
 from tests.processes import children_of
 from tests.support import random_ksat
@@ -97,11 +97,11 @@ def test_a_wrong_answer_is_an_error_that_names_the_settings(
 
 
 def test_a_run_is_stopped_at_its_limit_and_otherwise_times_itself(intractable):
-    kissat = entrant_of(get_backend("kissat"), {}).plain()
+    kissat = candidate_of(get_backend("kissat"), {})
 
     def run(clauses, limit):
-        return Run.of_plain(
-            timed_run.run_for_client(portfolio.Formula(clauses), kissat, 0, limit)[0]
+        return timed_run.TimedRun(kissat, portfolio.Formula(clauses), 0, limit).advance(
+            limit, limit
         )
 
     stopped, ended = run(intractable, 0.05), run([[1]], math.inf)
@@ -146,10 +146,10 @@ def test_bad_requests_are_refused_before_any_run(folder, tmp_path):
 
 def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits, monkeypatch):
     backend = with_habits("quick")
-    slow = members.Entrant("fake", RESERVE._replace(name="fake", backend="fake"), backend)
-    given = [slow, members.Entrant("kissat", RESERVE, backend)]
+    slow = members.Candidate("fake", RESERVE._replace(name="fake", backend="fake"), backend)
+    given = [slow, members.Candidate("kissat", RESERVE, backend)]
     for module in (growth, portfolio.learning.collection):
-        monkeypatch.setattr(module, "entrants", lambda file: given)
+        monkeypatch.setattr(module, "candidates", lambda file: given)
     monkeypatch.setattr(growth, "get_backend", lambda name: backend)
     monkeypatch.setattr("portfolio.learning.training._compare", lambda *arguments: None)
     known, out = Records(members={each.key: each.member for each in given}), tmp_path / "model"

@@ -15,7 +15,7 @@ from portfolio.commands.terminal import StatusLine, progress_bar
 from portfolio.files import atomic_write, find_instances
 from portfolio.learning.collection import collect_files
 from portfolio.learning.exchange import export_runs
-from portfolio.learning.maxsat.members import with_maxsat_entrants
+from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
 from portfolio.training_data.maxsat import families
 from portfolio.training_data.recipe import public_files
 
@@ -82,7 +82,7 @@ def main() -> None:
     write_synthetic(arguments.work / "instances")
     public = public_files(arguments.public, HERE) if arguments.public else []
     files = find_instances([arguments.work / "instances", *public])
-    store, chosen = arguments.work / "maxsat.runs", with_maxsat_entrants()
+    store, chosen = arguments.work / "maxsat.runs", list(map(Candidate.of, MAXSAT_MEMBERS))
     with progress_bar("instances") as progress:
         watching = progress, StatusLine().warn
         collect_files(

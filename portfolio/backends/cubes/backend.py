@@ -9,7 +9,8 @@ from portfolio.backends.cubes.jobs import LEARNING_CONQUERORS, load_learning_con
 from portfolio.backends.interface import Backend, Outcome, Task
 from portfolio.backends.lookahead import backend as lookahead
 from portfolio.backends.parameters import Parameter
-from portfolio.processes.pool import Pool, open_pool
+from portfolio.processes.jobs import JobPool
+from portfolio.processes.pool import open_pool
 
 _OWN_PARAMETERS = (
     Parameter(
@@ -57,7 +58,7 @@ def _conquer_by_learning(task: Task) -> Outcome:
         return LearningConquest(task).finish(pool)
 
 
-def _open_pool(task: Task, prepare: Callable[[], object] | None = None) -> Pool:
+def _open_pool(task: Task, prepare: Callable[[], object] | None = None) -> JobPool:
     if task.cluster is None and os.getpgrp() != os.getpid():
         # The jobs join a process group that the runner pauses and kills as one.
         os.setpgid(0, 0)

@@ -10,7 +10,7 @@ from portfolio.backends.cubes import jobs
 from portfolio.backends.cubes.conquest import Conquest
 from portfolio.backends.cubes.tree import Cube
 from portfolio.backends.interface import Task
-from portfolio.processes.pool import Pool
+from portfolio.processes.jobs import JobPool
 
 _ONLY_SPLIT = 0.0
 _PATIENCE = 2
@@ -21,7 +21,7 @@ class LearningConquest(Conquest):
         super().__init__(task)
         self._ages_at_split: dict[int, float] = {}
 
-    def deal(self, pool: Pool) -> None:
+    def deal(self, pool: JobPool) -> None:
         self._cancel_overtaken(pool)
         settings = self.task.settings
         for cube in self.waiting(self.free_slots(pool)):
@@ -41,7 +41,7 @@ class LearningConquest(Conquest):
         old = [job.cube for job in running if job.started <= latest]
         return [cube for cube in old if not cube.halves and cube not in splitting]
 
-    def _cancel_overtaken(self, pool: Pool) -> None:
+    def _cancel_overtaken(self, pool: JobPool) -> None:
         """Halves may be as hard as the whole, so only an unusually long job yields to them."""
         now = time.monotonic()
         for ticket, (cube, _, started) in list(self.running.items()):

@@ -4,7 +4,7 @@ from portfolio.backends.cubes.conquest import Conquest
 from portfolio.backends.cubes.jobs import reply_of
 from portfolio.backends.cubes.splitter import search_cube
 from portfolio.backends.interface import Task
-from portfolio.processes.pool import Pool
+from portfolio.processes.jobs import JobPool
 
 _WORK_PER_SECOND = 2e8
 # Setting up for a cube takes time in proportion to the formula.
@@ -26,7 +26,7 @@ class LookaheadConquest(Conquest):
         """The first job runs in this process, so that an easy formula needs no other."""
         self.enter(self.root, reply_of(*search_cube(self.task, (), self._least_budget)))
 
-    def deal(self, pool: Pool) -> None:
+    def deal(self, pool: JobPool) -> None:
         """Long jobs cost least, but when few cubes wait, only short ones keep every slot busy."""
         if free := self.free_slots(pool):
             ample = int(_AMPLE_BACKLOG * pool.slots)

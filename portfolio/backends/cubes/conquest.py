@@ -10,7 +10,7 @@ from portfolio.backends.cubes import jobs
 from portfolio.backends.cubes.tree import Cube
 from portfolio.backends.interface import SAT, UNSAT, Outcome, Task
 from portfolio.errors import WrongAnswerError
-from portfolio.processes.pool import ATTEMPTS, Finished, Function, Pool
+from portfolio.processes.jobs import ATTEMPTS, Finished, Function, JobPool
 
 _POLL_SECONDS = 0.05
 
@@ -35,7 +35,7 @@ class Conquest(ABC):
         self._stats = Counter({"cubes": 0, "split_cubes": 0, "lost_cubes": 0})
 
     @abstractmethod
-    def deal(self, pool: Pool) -> None:
+    def deal(self, pool: JobPool) -> None:
         """Starts jobs on the free slots."""
 
     def outcome(self) -> Outcome | None:
@@ -46,7 +46,7 @@ class Conquest(ABC):
             return Outcome(UNSAT, core=core, stats=dict(self._stats))
         return None
 
-    def finish(self, pool: Pool) -> Outcome:
+    def finish(self, pool: JobPool) -> Outcome:
         while (outcome := self.outcome()) is None:
             self.deal(pool)
             self.task.report(self._stats)
@@ -59,14 +59,14 @@ class Conquest(ABC):
         busy = {job.cube for job in self.running.values()}
         return list(islice((cube for cube in self.root.open_leaves() if cube not in busy), at_most))
 
-    def free_slots(self, pool: Pool) -> int:
+    def free_slots(self, pool: JobPool) -> int:
         return max(0, pool.slots - len(self.running))
 
-    def start(self, pool: Pool, cube: Cube, function: Function, *arguments: Any) -> None:
+    def start(self, pool: JobPool, cube: Cube, function: Function, *arguments: Any) -> None:
         ticket = pool.submit(function, self.task.formula, *arguments)
         self.running[ticket] = Job(cube, function, time.monotonic())
 
-    def start_look_ahead(self, pool: Pool, cube: Cube, budget: float) -> None:
+    def start_look_ahead(self, pool: JobPool, cube: Cube, budget: float) -> None:
         arguments = dict(self.task.settings), self.task.assumptions, cube.literals(), budget
         self.start(pool, cube, jobs.look_ahead, *arguments)
 
