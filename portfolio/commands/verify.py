@@ -1,4 +1,4 @@
-"""`portfolio verify`: checks a model, a MaxSAT solution or a DRAT proof from any solver."""
+"""`portfolio verify`: checks a model, a MaxSAT solution or a proof from any solver."""
 
 import argparse
 
@@ -24,7 +24,7 @@ def add_arguments(parser: Parser) -> None:
         metavar="OUTPUT",
         help="a solver's `s`, `v` and `o` lines, or solve --json output",
     )
-    evidence.add_argument("--proof", metavar="FILE", help="a text or binary DRAT proof")
+    evidence.add_argument("--proof", metavar="FILE", help="a DRAT, DSR or LRAT proof, text or binary")
     add_maxsat_option(parser)
     add_strict_option(parser)
 

@@ -36,6 +36,7 @@ cdef class Checker:
     cdef IntVector* core_with  # by literal; brought up to date only for a RAT check
     cdef int64_t checked_lemmas
     cdef int64_t rat_lemmas
+    cdef int64_t sr_lemmas
     cdef Pool pool
 
     def __cinit__(self, Steps steps not None):

@@ -1,6 +1,16 @@
 # Checks one lemma, and adds the clauses that the check used to the core.
 
 
+cdef inline int join_core(Checker checker, Ref ref) except -1:
+    cdef Clause* clause = clause_of(checker.steps, ref)
+    if not clause.flags & CORE:
+        unwatch_if_binary(checker, ref)
+        clause.flags |= CORE
+        watch_clause(checker, ref)
+        push(&checker.unindexed, <int32_t>ref)
+    return 0
+
+
 cdef int add_to_core(Checker checker, Ref used) except -1:
     """Adds a clause, and the reasons behind the values of its literals."""
     cdef Clause* clause
@@ -10,11 +20,7 @@ cdef int add_to_core(Checker checker, Ref used) except -1:
     while checker.pending.size:
         ref = <Ref>pop(&checker.pending)
         clause = clause_of(checker.steps, ref)
-        if not clause.flags & CORE:
-            unwatch_if_binary(checker, ref)
-            clause.flags |= CORE
-            watch_clause(checker, ref)
-            push(&checker.unindexed, <int32_t>ref)
+        join_core(checker, ref)
         for literal in literals_in(clause)[:clause.size]:
             if not checker.explained[variable_of(literal)]:
                 checker.explained[variable_of(literal)] = True
@@ -24,20 +30,26 @@ cdef int add_to_core(Checker checker, Ref used) except -1:
     return 0
 
 
-cdef bint negation_conflicts(Checker checker, Ref ref, Lit skipped) except -1:
-    """Assumes all the clause's literals but `skipped` false, and leaves them so."""
-    cdef const Clause* clause = clause_of(checker.steps, ref)
+cdef inline int explain(Checker checker, Lit literal) except -1:
+    """Adds the reasons why a literal is true."""
+    cdef Ref reason = checker.assignments[variable_of(literal)].reason
+    if reason != NO_CLAUSE and not checker.explained[variable_of(literal)]:
+        add_to_core(checker, reason)
+    return 0
+
+
+cdef bint negation_conflicts(
+    Checker checker, const Lit* literals, uint32_t size, Lit skipped
+) except -1:
+    """Assumes all the literals but `skipped` false, and leaves them so."""
     cdef Lit literal
-    cdef Ref reason
-    for literal in literals_in(clause)[:clause.size]:
+    for literal in literals[:size]:
         if literal == skipped:
             continue
         if checker.values[literal] == 0:
             assign(checker, negated(literal), NO_CLAUSE)
         elif checker.values[literal] > 0:
-            reason = checker.assignments[variable_of(literal)].reason
-            if reason != NO_CLAUSE:
-                add_to_core(checker, reason)
+            explain(checker, literal)
             return True
     if propagate(checker):
         return False
@@ -66,13 +78,13 @@ cdef bint resolvents_follow(Checker checker, Lit pivot) except -1:
     cdef IntVector* partners = &checker.core_with[negated(pivot)]
     cdef uint32_t assigned = checker.assigned, index
     cdef bint follows
-    cdef Ref ref
+    cdef const Clause* clause
     for index in reversed(range(partners.size)):
-        ref = <Ref>partners.items[index]
-        if not clause_of(checker.steps, ref).flags & PRESENT:
+        clause = clause_of(checker.steps, <Ref>partners.items[index])
+        if not clause.flags & PRESENT:
             partners.items[index] = pop(partners)
             continue
-        follows = negation_conflicts(checker, ref, negated(pivot))
+        follows = negation_conflicts(checker, literals_in(clause), clause.size, negated(pivot))
         backtrack(checker, assigned)
         if not follows:
             return False
@@ -90,14 +102,3 @@ cdef bint has_rat_property(Checker checker, const Clause* lemma) except -1:
         if literal != lemma.pivot and resolvents_follow(checker, literal):
             return True
     return False
-
-
-cdef bint is_redundant(Checker checker, Ref lemma) except -1:
-    cdef uint32_t assigned = checker.assigned
-    cdef bint redundant = (
-        negation_conflicts(checker, lemma, 0)
-        or has_rat_property(checker, clause_of(checker.steps, lemma))
-    )
-    backtrack(checker, assigned)
-    checker.checked_lemmas += 1
-    return redundant

@@ -1,25 +1,64 @@
 """Checks any solver's model or proof against a formula."""
 
+import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from io import BytesIO
+from typing import BinaryIO
 
 from portfolio.errors import InputError
 from portfolio.files import AnyPath
 from portfolio.formula import limits
 from portfolio.formula.building import model_of
 from portfolio.formula.cnf import Formula, clause_list, first_falsified
-from portfolio.formula.streams import display_name, open_unpacked, text_blocks
+from portfolio.formula.streams import BLOCK_SIZE, display_name, open_unpacked, text_blocks
 from portfolio.formula.weighted import WeightedFormula
 from portfolio.proofs.answers import Solution, parse_model, parse_solution
-from portfolio.proofs.checker import check_drat, first_unsatisfied
+from portfolio.proofs.checker import (
+    WitnessedProofError,
+    check_drat,
+    check_dsr,
+    check_lrat,
+    first_unsatisfied,
+)
+from portfolio.proofs.formats import has_hints
 
 _SHOWN_LITERALS = 12
 
 
 def verify_proof(formula: Formula, path: AnyPath) -> dict[str, int]:
-    """Counters of the check if the DRAT proof refutes `formula`; else InputError with the cause."""
+    """Counters of the check if the proof refutes `formula`; else InputError with the cause.
+
+    A few proofs can be read in two formats. Either reading is sound, so if the likelier one fails,
+    the other is tried, unless the proof came through a pipe and is too long to have been kept.
+    """
     with _blaming(path), open_unpacked(path) as stream:
-        return check_drat(formula, stream)
+        start = stream.read(BLOCK_SIZE)
+        hinted = has_hints(start, formula.num_clauses)
+        try:
+            return (check_lrat if hinted else check_dsr)(formula, _Resumed(start, stream))
+        except InputError as error:
+            others = [check_drat] if isinstance(error, WitnessedProofError) else []
+            others += [check_lrat] if hinted is None else [check_drat] if hinted else []
+            for check in others:
+                with suppress(InputError):
+                    if len(start) < BLOCK_SIZE:
+                        return check(formula, BytesIO(start))
+                    if os.path.isfile(path) and os.fspath(path) != "-":
+                        with open_unpacked(path) as again:
+                            return check(formula, again)
+            raise
+
+
+class _Resumed:
+    """A stream whose first block has been read already."""
+
+    def __init__(self, start: bytes, rest: BinaryIO) -> None:
+        self._start, self._rest = start, rest
+
+    def read(self, size: int) -> bytes:
+        block, self._start = self._start, b""
+        return block or self._rest.read(size)
 
 
 def verify_answer(formula: Formula, path: AnyPath) -> None:

@@ -4,14 +4,25 @@ import io
 import json
 import random
 import re
+from contextlib import suppress
+from functools import partial
 
+from portfolio.errors import InputError
 from portfolio.formula.cnf import Formula
 from portfolio.formula.weighted import from_clauses
-from portfolio.proofs.checker import check_drat
-from portfolio.proofs.verification import verify_answer, verify_solution
+from portfolio.proofs.checker import check_drat, check_dsr, check_lrat
+from portfolio.proofs.verification import verify_answer, verify_proof, verify_solution
 from tests.fuzzing.target import Target, written
 from tests.maxsat_support import cost_of
-from tests.proofs.reference import as_binary, as_text, random_derivation
+from tests.proofs.reference import (
+    as_binary,
+    as_text,
+    hinted_as_binary,
+    hinted_as_text,
+    random_derivation,
+    random_substitutions,
+    with_hints,
+)
 from tests.support import brute_force_models, parse_clauses, random_ksat, satisfies
 
 _VARIABLES = 7
@@ -40,14 +51,18 @@ class _Trickle(io.BytesIO):
         return super().read(7)
 
 
-def check_proof(data, folder):
+def check_proof(check, data, folder):
     clauses, proof = _parted(data)
-    counters = check_drat(Formula(clauses), io.BytesIO(proof))
+    # The product's own choice of format is tried too, and must be as sound.
+    with suppress(InputError):
+        verify_proof(Formula(clauses), written(folder / "proof", proof))
+        assert brute_force_models(clauses) == 0
+    counters = check(Formula(clauses), io.BytesIO(proof))
     assert brute_force_models(clauses) == 0
     # After a `d`, it takes a whole block to tell text from binary.
     if not proof.startswith(b"d"):
         try:
-            assert check_drat(Formula(clauses), _Trickle(proof)) == counters
+            assert check(Formula(clauses), _Trickle(proof)) == counters
         except ValueError as error:
             raise AssertionError("the verdict depends on where blocks end") from error
 
@@ -71,17 +86,25 @@ def check_answer(data, folder):
     assert cost_of(model, *parts) == cost
 
 
-def _proof_samples():
+def _proof_samples(derive, hinted=False):
     """Valid proofs, and those that lack only one clause or one valid lemma."""
     samples = []
     for seed in range(16):
         rng, clauses = random.Random(seed), random_ksat(4 + seed % 2, 5, seed=seed)
         careless = 0.1 * (brute_force_models(clauses) > 0)
-        if steps := random_derivation(rng, clauses, 5, careless):
-            proof = rng.choice((as_text, as_binary))(steps)
-            samples += [_joined(clauses, proof), _joined(clauses[1:], proof)]
+        if steps := derive(rng, clauses, 5, careless):
+            if hinted:
+                proof = rng.choice((hinted_as_text, hinted_as_binary))(with_hints(clauses, steps))
+            else:
+                proof = rng.choice((as_text, as_binary))(steps)
+            weaker = [[_VARIABLES, *clauses[0]], *clauses[1:]]
+            samples += [_joined(clauses, proof), _joined(weaker, proof)]
     square = parse_clauses("1 2 / 1 -2 / -1 2 / -1 -2")
-    return [*samples, _joined(square, b"d 7 0\r\nc note\n2147483647 -1 0\n1 1 0\n0\n")]
+    odd = b"d 7 0\r\nc note\n2147483647 -1 0\n1 1 0\n0\n"
+    if hinted:
+        # Most of this one is idle, since hardly any change to a hint leaves a proof.
+        odd = b"c a note of some length\n" * 4 + b"5 -9 1 0 0\n6 1 0 1 2 0\n6 d 5 77 0\n7 0 6 3 4 0"
+    return [*samples, _joined(square, odd)]
 
 
 def _answer_samples():
@@ -98,10 +121,11 @@ def _answer_samples():
     ]
 
 
-DRAT = Target(
-    check_proof,
-    _proof_samples(),
-    [b"a", b"d", b"d ", b"c", b"\0", b"\n", b" 0\n", b"-", b" 3", b" -4", b"\xff\xff\xff\xff\x0f"],
+_STEP_WORDS = [*b"a,d,d ,c,\0,\n, 0\n,-, 3, -4".split(b","), b"\xff\xff\xff\xff\x0f"]
+DRAT = Target(partial(check_proof, check_drat), _proof_samples(random_derivation), _STEP_WORDS)
+DSR = Target(partial(check_proof, check_dsr), _proof_samples(random_substitutions), _STEP_WORDS)
+LRAT = Target(
+    partial(check_proof, check_lrat), _proof_samples(random_derivation, hinted=True), _STEP_WORDS
 )
 ANSWERS = Target(
     check_answer,

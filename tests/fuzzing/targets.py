@@ -1,6 +1,6 @@
 """Every target by name."""
 
-from tests.fuzzing.evidence import ANSWERS, DRAT
+from tests.fuzzing.evidence import ANSWERS, DRAT, DSR, LRAT
 from tests.fuzzing.formulas import DIMACS, WCNF
 from tests.fuzzing.models import MODELS, TUNED
 
@@ -8,6 +8,8 @@ TARGETS = {
     "dimacs": DIMACS,
     "wcnf": WCNF,
     "drat": DRAT,
+    "dsr": DSR,
+    "lrat": LRAT,
     "answers": ANSWERS,
     "models": MODELS,
     "tuned": TUNED,

@@ -103,3 +103,101 @@ def as_binary(steps):
 def as_text(steps):
     lines = (["d"] * (kind == "d") + [*map(str, clause), "0\n"] for kind, clause in steps)
     return "".join(map(" ".join, lines)).encode()
+
+
+def is_sr(clauses, lemma, witness):
+    """The witness maps variables to literals, or to True or False."""
+
+    def image_follows(clause):
+        images = []
+        for literal in clause:
+            image = witness.get(abs(literal), abs(literal))
+            if not isinstance(image, bool):
+                images.append(image if literal > 0 else -image)
+            elif image == (literal > 0):
+                return True
+        return follows(clauses, [*lemma, *images])
+
+    return all(map(image_follows, [lemma, *clauses]))
+
+
+def with_witness(lemma, witness):
+    """The literals of a DSR step. The witness must not make the first literal false."""
+    pivot, true, pairs = lemma[0], [], []
+    for variable, image in witness.items():
+        if not isinstance(image, bool):
+            pairs += [variable, image]
+        elif variable != abs(pivot):
+            true.append(variable if image else -variable)
+    return [*lemma, pivot, *true, *([pivot, *pairs] if pairs else [])]
+
+
+def random_substitutions(rng, clauses, variables, careless):
+    """Like `random_derivation`, by lemmas with witnesses."""
+    present, steps = list(map(frozenset, clauses)), []
+    for _ in range(300):
+        if follows(present, []):
+            return [*steps, ("a", [])]
+        lemma = random_clause(rng, variables, rng.choice((1, 2, 2)))
+        witness = {abs(lemma[0]): lemma[0] > 0}
+        for _ in range(rng.randint(1, 3)):
+            variable, image = random_clause(rng, variables, 2)
+            if abs(variable) != abs(lemma[0]) and rng.random() < 0.5:
+                image = image > 0
+            witness[abs(variable)] = image
+        if follows(present, lemma) and rng.random() < 0.9:
+            continue
+        if is_sr(present, lemma, witness) or rng.random() < careless:
+            present.append(frozenset(lemma))
+            steps.append(("a", with_witness(lemma, witness)))
+    return None
+
+
+def _hints(numbered, false):
+    """Extends `false`. The clauses that become unit, and whether they end in a conflict."""
+    hints = []
+    while not any(-literal in false for literal in false):
+        for number, clause in numbered.items():
+            rest = clause - false
+            if len(rest) <= 1 and not any(-literal in false for literal in rest):
+                hints.append(number)
+                if not rest:
+                    return hints, True
+                false.add(-min(rest))
+                break
+        else:
+            return hints, False
+    return hints, True
+
+
+def with_hints(clauses, steps, gap=1):
+    """The LRAT steps for a derivation: ("a", number, lemma, hints) or ("d", numbers)."""
+    numbered, hinted = dict(enumerate(map(frozenset, clauses), 1)), []
+    for index, (kind, clause) in enumerate(steps):
+        if kind == "d":
+            doomed = next(each for each in numbered if numbered[each] == set(clause))
+            del numbered[doomed]
+            hinted.append(("d", [doomed]))
+            continue
+        hints, conflict = _hints(numbered, false := set(clause))
+        for partner, other in numbered.items():
+            if not conflict and -clause[0] in other:
+                hints += [-partner, *_hints(numbered, false | other - {-clause[0]})[0]]
+        numbered[number := len(clauses) + 1 + gap * index] = frozenset(clause)
+        hinted.append(("a", number, clause, hints))
+    return hinted
+
+
+def _hinted_numbers(step):
+    return step[1] if step[0] == "d" else [step[1], *step[2], 0, *step[3]]
+
+
+def hinted_as_text(steps):
+    lines = (
+        ["1 d"] * (step[0] == "d") + [*map(str, _hinted_numbers(step)), "0\n"] for step in steps
+    )
+    return "".join(map(" ".join, lines)).encode()
+
+
+def hinted_as_binary(steps):
+    return as_binary((step[0], _hinted_numbers(step)) for step in steps)
