@@ -51,14 +51,17 @@ cdef inline uint32_t count_levels(
     return max(count, 1U)  # a stale stamp can hide a level once the counter has wrapped
 
 
-cdef inline void note_use(Engine s, Reason reason) noexcept:
+cdef inline int note_use(Engine s, Reason reason) except -1:
     if reason < 0:
-        return
+        return 0
     cdef Clause* clause = clause_of(s, reason)
-    if clause.lbd:
-        clause.idle = 0
-        if clause.lbd > s.options.core_lbd:
-            clause.lbd = count_levels(s, literals_of(clause), clause.size, clause.lbd)
+    cdef uint32_t lbd = clause.lbd
+    clause.idle = 0
+    if lbd > <uint32_t>s.options.core_lbd:
+        clause.lbd = count_levels(s, literals_of(clause), clause.size, lbd)
+        if clause.lbd < lbd:
+            offer_clause(s, literals_of(clause), clause.size, clause.lbd)
+    return 0
 
 
 cdef inline bint resolve_literal(Engine s, Lit literal) noexcept:
@@ -71,7 +74,7 @@ cdef inline bint resolve_literal(Engine s, Lit literal) noexcept:
     return False
 
 
-cdef void derive_first_uip(Engine s) noexcept:
+cdef int derive_first_uip(Engine s) except -1:
     """Builds `s.clause`, with the asserting literal first."""
     cdef const Lit* cursor = s.trail + s.assigned
     cdef Reason reason = s.conflict
@@ -92,6 +95,7 @@ cdef void derive_first_uip(Engine s) noexcept:
             break
         reason = assignment_of(s, cursor[0]).reason
     s.clause.items[0] = negated(cursor[0])
+    return 0
 
 
 cdef inline void see_reason(Engine s, Reason reason) noexcept:
@@ -159,6 +163,7 @@ cdef int learn(Engine s) except -1:
             update_target_and_best(s)
     clear_marks(s)
     log_added(s, literals, size)
+    offer_clause(s, literals, size, lbd)
     if s.tracing:
         trace_learning(s, lbd, jump)
     backtrack(s, jump)

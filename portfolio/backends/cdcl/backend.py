@@ -43,6 +43,20 @@ PARAMETERS = (
     ),
 )
 
+# The copies leave the circuit to the original, whose equivalences reach them by the exchange.
+_VARIATIONS: tuple[Settings, ...] = tuple(
+    {"sweep": False, **changes}
+    for changes in (
+        {"initial_phase": False},
+        {"mode": "focused"},
+        {"mode": "stable", "initial_phase": False},
+        {"eliminate": False},
+        {"mode": "focused", "move_to_front": False, "decay": 0.9, "initial_phase": False},
+        {"mode": "stable", "decay": 0.99, "bump_reasons": False},
+        {"eliminate_growth": 0, "restart_margin": 1.25, "tier_lbd": 5},
+    )
+)
+
 
 def solve(task: Task) -> Outcome:
     return _Run(task).solve()
@@ -102,6 +116,7 @@ class _Run:
         simplified = simplifier.simplify(formula, settings, frozen, self.task.proof)
         self.extensions.append(simplified.extend)
         self.simplifier_stats.update(simplified.stats)
+        self.engine.note_replacements(simplified.replacements)
         return simplified.formula
 
     def swept(self, formula: Formula) -> Formula:
@@ -116,6 +131,8 @@ class _Run:
         stats = Counter(self.engine.stats())
         stats.update(self.simplifier_stats, simplifications=self.rounds)
         stats["fixed_variables"] += stats.pop("fixed", 0)
+        if self.task.exchange is not None:
+            stats.update(self.task.exchange.stats())
         return dict(stats)
 
     def report(self, _: Stats) -> None:
@@ -140,7 +157,9 @@ VSIDS_GLUCOSE = Backend(
     writes_proofs=True,
     takes_assumptions=True,
     traces=True,
-    variations=({},),
+    variations=_VARIATIONS,
+    exports=True,
+    imports=True,
 )
 DLIS_LUBY = VSIDS_GLUCOSE._replace(
     name="dlis-luby",

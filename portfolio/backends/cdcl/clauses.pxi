@@ -99,17 +99,18 @@ cdef inline Lit exported(Engine s, Lit literal) noexcept:
     return positive(s.external[variable_of(literal)]) | is_negative(literal)
 
 
-cdef int write_proof(Engine s, uint8_t kind, const Lit* literals, uint32_t size) except -1:
+cdef const Lit* as_input(Engine s, const Lit* literals, uint32_t size) except NULL:
+    """A clause in the numbering of the input, valid until the next call."""
     cdef uint32_t index
-    reserve(&s.proof_line, size)
+    reserve(&s.proof_line, size + 1)
     for index in range(size):
         s.proof_line.items[index] = exported(s, literals[index])
-    return s.proof.write_step(kind, s.proof_line.items, size)
+    return s.proof_line.items
 
 
 cdef inline int log_added(Engine s, const Lit* literals, uint32_t size) except -1:
-    return 0 if s.proof is None else write_proof(s, b"a", literals, size)
+    return 0 if s.proof is None else s.proof.add(as_input(s, literals, size), size)
 
 
 cdef inline int log_deleted(Engine s, const Lit* literals, uint32_t size) except -1:
-    return 0 if s.proof is None else write_proof(s, b"d", literals, size)
+    return 0 if s.proof is None else s.proof.delete(as_input(s, literals, size), size)

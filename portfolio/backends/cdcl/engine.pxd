@@ -6,6 +6,7 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t
 from portfolio.backends.cdcl.heap cimport Heap
 from portfolio.backends.cdcl.queue cimport Queue
 from portfolio.backends.cdcl.ranking cimport Ranking
+from portfolio.backends.exchange.connection cimport Connection
 from portfolio.formula.cnf cimport Formula
 from portfolio.formula.occurrences cimport Occurrences
 from portfolio.native.literals cimport Lit
@@ -90,7 +91,7 @@ cdef struct Averages:
 
 cdef struct Schedule:
     # When each job is next due, in conflicts unless named otherwise.
-    int64_t restart, reduce, rephase, inprocess, switch, switch_ticks, report_ticks
+    int64_t restart, reduce, rephase, inprocess, switch, switch_ticks, report_ticks, imports
     int64_t pause, pause_ticks  # both must be reached
     int64_t inprocessings
     # The ticks of search when each job last ran. Budgets are shares of the ticks since.
@@ -184,11 +185,16 @@ cdef class Engine:
     cdef int32_t variables
     cdef int32_t input_variables
     cdef int32_t* external  # by variable: its number in the input
+    cdef int32_t* internal  # by input variable: its number here, or 0
     cdef IntVector assumptions  # assumption i is the decision of level i + 1
     cdef IntVector forced  # decisions still to be made, last first
     cdef Pool memo_pool
     cdef Memo* memos  # by input variable
     cdef IntVector kept  # learned clauses between loads: size, LBD, input literals
+
+    cdef Connection exchange
+    cdef IntVector images  # by input variable: the input literal or the constant that replaces it
+    cdef uint32_t offered_units  # the exchange has had the trail up to here
 
     cdef object task
     cdef ProofWriter proof

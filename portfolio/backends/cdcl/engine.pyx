@@ -14,6 +14,7 @@ from portfolio.backends.cdcl.queue cimport Link, Queue, enqueue, move_to_front, 
 from portfolio.backends.cdcl.ranking cimport (
     Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
 )
+from portfolio.backends.exchange.connection cimport is_wanted
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
@@ -53,6 +54,7 @@ include "reduce.pxi"
 include "walk.pxi"
 include "vivify.pxi"
 include "inprocess.pxi"
+include "exchange.pxi"
 include "trace.pxi"
 include "load.pxi"
 include "search.pxi"
@@ -95,11 +97,16 @@ cdef class Engine:
         self.due.switch = FIRST_MODE_CONFLICTS
         self.due.report_ticks = REPORT_TICKS
         schedule_restart(self)
+        self.exchange = task.exchange
+        if self.exchange is not None:
+            for variable in range(self.exchange.variables + 1):
+                push(&self.images, positive(variable))
 
     def __dealloc__(self):
         free_formula(self)
         free(self.pending.items)
         release(&self.kept)
+        release(&self.images)
         release(&self.proof_line)
 
     def load(self, Formula formula not None):
@@ -115,6 +122,11 @@ cdef class Engine:
         self.due.pause_ticks = self.ticks + ticks
         statuses = {SATISFIED: SAT, REFUTED: UNSAT, EXHAUSTED: UNKNOWN, PAUSED: None}
         return statuses[search(self)]
+
+    def note_replacements(self, const Lit[::1] pairs not None):
+        """Tells the exchange what a simplification has found, and maps later imports by it."""
+        if self.exchange is not None:
+            note_replacements(self, pairs)
 
     def prove(self, int32_t first, int32_t second, list focus not None, int64_t conflicts):
         """Whether a short search over the variables in `focus` proves, and adds, the clause."""
@@ -135,6 +147,7 @@ cdef class Engine:
     def unload(self):
         """After a pause or a lemma: gives up the irredundant clauses and their memory."""
         self.require_formula()
+        offer_units(self)
         purge(self)
         formula = irredundant_clauses(self, True)
         remember(self)

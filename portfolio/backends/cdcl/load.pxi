@@ -2,12 +2,14 @@
 # holds only its learned clauses and what it knows of each variable.
 
 
-cdef inline Lit imported(const int32_t* internal, int32_t signed_literal) noexcept:
-    return positive(internal[abs(signed_literal)]) | (signed_literal < 0)
+cdef inline Lit imported(Engine s, int32_t signed_literal) noexcept:
+    return positive(s.internal[abs(signed_literal)]) | (signed_literal < 0)
 
 
-cdef int number_variables(Engine s, Formula formula, int32_t* internal) except -1:
+cdef int number_variables(Engine s, Formula formula) except -1:
+    cdef int32_t* internal = <int32_t*>s.pool.zeroed(s.input_variables + 1, sizeof(int32_t))
     cdef int32_t literal, variable
+    s.internal = internal
     for literal in formula.literals[:formula.num_literals]:
         internal[abs(literal)] = 1
     for literal in (*s.task.assumptions, *s.task.decisions):
@@ -43,7 +45,7 @@ cdef int allocate(Engine s) except -1:
     return 0
 
 
-cdef int make_room(Engine s, Formula formula, const int32_t* internal) except -1:
+cdef int make_room(Engine s, Formula formula) except -1:
     """Sizes the arena and each watch list in one go."""
     cdef size_t words = 1
     cdef uint32_t index, size
@@ -52,7 +54,7 @@ cdef int make_room(Engine s, Formula formula, const int32_t* internal) except -1
         size = clause_size(formula, index)
         words += HEADER_WORDS + size if size > 2 else 0
         for literal in clause_at(formula, index)[:min(size, 2U)]:
-            s.watches[imported(internal, literal)].capacity += 1
+            s.watches[imported(s, literal)].capacity += 1
     for literal in range(2, 2 * s.variables + 2):
         if s.watches[literal].capacity:
             reserve_watches(s.watches + literal, s.watches[literal].capacity | 1)
@@ -62,13 +64,13 @@ cdef int make_room(Engine s, Formula formula, const int32_t* internal) except -1
 
 
 cdef int load_clause(
-    Engine s, const int32_t* signed_literals, uint32_t size, uint32_t lbd, const int32_t* internal
+    Engine s, const int32_t* signed_literals, uint32_t size, uint32_t lbd
 ) except -1:
     """Leaves a long clause unwatched, so that binary ones need not be sorted in."""
     cdef Lit* literals = s.clause.items
     cdef uint32_t index
     for index in range(size):
-        literals[index] = imported(internal, signed_literals[index])
+        literals[index] = imported(s, signed_literals[index])
     if size > 2:
         store(s, literals, size, lbd)
     elif size == 2:
@@ -82,7 +84,7 @@ cdef int load_clause(
     return 0
 
 
-cdef int load_kept_clauses(Engine s, const int32_t* internal) except -1:
+cdef int load_kept_clauses(Engine s) except -1:
     """Drops those over a variable that is gone."""
     cdef const int32_t* record = s.kept.items
     cdef const int32_t* literals
@@ -90,11 +92,11 @@ cdef int load_kept_clauses(Engine s, const int32_t* internal) except -1:
     while record != s.kept.items + s.kept.size:
         size, literals = record[0], record + 3
         for literal in literals[:size]:
-            if internal[abs(literal)] == 0:
+            if s.internal[abs(literal)] == 0:
                 log_input_deleted(s, literals, size)
                 break
         else:
-            load_clause(s, literals, size, record[1], internal)
+            load_clause(s, literals, size, record[1])
             clause_of(s, s.arena.size - size - HEADER_WORDS).idle = record[2]
         record = literals + size
     release(&s.kept)
@@ -136,22 +138,20 @@ cdef int recall_variables(Engine s) except -1:
 
 
 cdef int load_formula(Engine s, Formula formula) except -1:
-    cdef Pool scratch = Pool()
-    cdef int32_t* internal = <int32_t*>scratch.zeroed(s.input_variables + 1, sizeof(int32_t))
     cdef uint32_t index
     s.pool = Pool()
-    number_variables(s, formula, internal)
+    number_variables(s, formula)
     allocate(s)
-    make_room(s, formula, internal)
+    make_room(s, formula)
     for index in range(formula.num_clauses):
-        load_clause(s, clause_at(formula, index), clause_size(formula, index), 0, internal)
-    load_kept_clauses(s, internal)
+        load_clause(s, clause_at(formula, index), clause_size(formula, index), 0)
+    load_kept_clauses(s)
     watch_arena(s)
     for literal in s.task.assumptions:
-        push(&s.assumptions, imported(internal, literal))
+        push(&s.assumptions, imported(s, literal))
     if s.memos == NULL:
         for literal in reversed(s.task.decisions):
-            push(&s.forced, imported(internal, literal))
+            push(&s.forced, imported(s, literal))
     recall_variables(s)
     if s.options.branching != VSIDS:
         s.counts = Counts(irredundant_clauses(s, False), s.options.branching)
@@ -159,15 +159,15 @@ cdef int load_formula(Engine s, Formula formula) except -1:
 
 
 cdef int export_clause(
-    Engine s, FormulaBuilder builder, const Lit* literals, uint32_t size, bint as_input
+    Engine s, FormulaBuilder builder, const Lit* literals, uint32_t size, bint external
 ) except -1:
     cdef Lit literal
     for literal in literals[:size]:
-        add_literal(builder, decode(exported(s, literal) if as_input else literal))
+        add_literal(builder, decode(exported(s, literal) if external else literal))
     return end_clause(builder)
 
 
-cdef Formula irredundant_clauses(Engine s, bint as_input):
+cdef Formula irredundant_clauses(Engine s, bint external):
     """With learned binary clauses. As input, in its numbering and with the units."""
     cdef FormulaBuilder builder = FormulaBuilder()
     cdef Clause* clause = first_clause(s)
@@ -175,19 +175,19 @@ cdef Formula irredundant_clauses(Engine s, bint as_input):
     cdef Lit pair[2]
     cdef Lit literal
     cdef uint32_t index
-    for index in range(s.assigned if as_input else 0):
-        export_clause(s, builder, s.trail + index, 1, as_input)
+    for index in range(s.assigned if external else 0):
+        export_clause(s, builder, s.trail + index, 1, external)
     for literal in range(2, 2 * s.variables + 2):
         watches = s.watches[literal].items
         for index in range(s.watches[literal].size):
             if watches[index].ref == 0 and literal < watches[index].blocker:
                 pair[0], pair[1] = literal, watches[index].blocker
-                export_clause(s, builder, pair, 2, as_input)
+                export_clause(s, builder, pair, 2, external)
     while clause != arena_end(s):
         if clause.lbd == 0:
-            export_clause(s, builder, literals_of(clause), clause.size, as_input)
+            export_clause(s, builder, literals_of(clause), clause.size, external)
         clause = next_clause(clause)
-    return builder.build(s.input_variables if as_input else s.variables)
+    return builder.build(s.input_variables if external else s.variables)
 
 
 cdef int remember(Engine s) except -1:
@@ -226,3 +226,4 @@ cdef void free_formula(Engine s) noexcept:
     release(&s.forced)
     release_ranking(&s.ranking)
     s.assigned = s.propagated = s.traced = s.purged_units = s.target_size = s.best_size = 0
+    s.offered_units = 0

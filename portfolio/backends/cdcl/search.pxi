@@ -48,8 +48,11 @@ cdef inline int branch(Engine s) except -1:
 
 cdef int restart(Engine s) except -1:
     cdef bint pausing = pause_is_due(s)
+    if pausing:
+        s.due.imports = 0  # the simplifier can use the others' units and equivalences
+    cdef bint importing = imports_are_due(s)
     cdef bint to_root = pausing or switch_is_due(s) or rephase_is_due(s) or inprocessing_is_due(s)
-    backtrack(s, 0 if to_root else reusable_level(s))
+    backtrack(s, 0 if to_root or importing else reusable_level(s))
     s.counters.restarts += 1
     if s.tracing:
         emit(s, "restart", s.level, {})
@@ -59,6 +62,8 @@ cdef int restart(Engine s) except -1:
         rephase(s)
     if inprocessing_is_due(s):
         inprocess(s)
+    if importing:
+        import_clauses(s)
     schedule_restart(s)
     if s.refuted:
         return REFUTED

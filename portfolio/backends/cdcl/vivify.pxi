@@ -185,6 +185,7 @@ cdef int replace_clause(Engine s, Clause* clause) except -1:
         return learn_unit(s, s.clause.items[0], "vivification")
     backtrack(s, level_of(s, s.clause.items[1]) - 1)
     log_added(s, s.clause.items, s.clause.size)
+    offer_clause(s, s.clause.items, s.clause.size, lbd or s.clause.size)
     if s.tracing:
         trace_inprocessing(s, s.clause.items, s.clause.size, "vivification")
     attach(s, lbd, &reason)

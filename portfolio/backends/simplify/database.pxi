@@ -74,6 +74,7 @@ cdef class Database:
     cdef Counters counters
     cdef readonly int64_t ticks
     cdef readonly bint unsatisfiable
+    cdef IntVector substitutions  # pairs of a literal and its replacement
     cdef Reconstruction reconstruction
     cdef ProofWriter proof
     cdef Pool pool
@@ -102,8 +103,20 @@ cdef class Database:
         release(&self.stale)
         release(&self.touched)
         release(&self.draft)
+        release(&self.substitutions)
         free(self.sides[0].clauses)
         free(self.sides[1].clauses)
+
+    def replacements(self):
+        cdef size_t words = self.substitutions.size + 2 * <size_t>self.trail.size
+        cdef bytearray packed = bytearray(words * sizeof(Lit))
+        cdef Lit* pairs = <Lit*><char*>packed
+        cdef uint32_t place
+        for place in range(self.trail.size):
+            pairs[2 * place] = self.trail.items[place]
+        for place in range(self.substitutions.size):
+            pairs[2 * self.trail.size + place] = self.substitutions.items[place]
+        return memoryview(packed).cast("i")
 
     @property
     def stats(self):

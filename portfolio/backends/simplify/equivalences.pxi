@@ -125,6 +125,8 @@ cdef int substitute(Database db, const IntVector* replaced, const Lit* images) e
     cdef Lit variable_literal, literal
     # The proof holds each equivalence directly, while the cycles behind it are dissolved.
     for variable_literal in replaced.items[:replaced.size]:
+        push(&db.substitutions, variable_literal)
+        push(&db.substitutions, images[variable_literal])
         for literal in range(variable_literal, variable_literal + 2):
             implication = [literal, negated(images[literal])]
             prove(db, implication, 2)

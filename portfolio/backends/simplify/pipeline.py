@@ -24,6 +24,8 @@ class Simplified(NamedTuple):
     extend: Callable[[bytes], bytes]
     """Turns a model of `formula` into one of the original that agrees on frozen variables."""
     stats: Stats
+    replacements: memoryview = memoryview(b"").cast("i")
+    """Pairs of encoded literals that are equal in every model of the original. 0 is true."""
 
 
 def simplify(
@@ -42,7 +44,13 @@ def simplify(
     database = engine.Database(formula, frozen, proof)
     _Pipeline(database, settings, formula.num_literals).run()
     remaining, reconstruction = engine.finish(database)
-    return Simplified(remaining, database.unsatisfiable, reconstruction.extend, database.stats)
+    return Simplified(
+        remaining,
+        database.unsatisfiable,
+        reconstruction.extend,
+        database.stats,
+        database.replacements(),
+    )
 
 
 class _Pipeline:
