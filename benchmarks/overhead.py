@@ -13,9 +13,9 @@ from portfolio.features.extract import extract
 from portfolio.formula.reader import read
 from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import generate
-from portfolio.solving.selector.model import assess
+from portfolio.solving.planning.planner import Planner
 from portfolio.solving.selector.model_file import load_model, shipped_model_path
-from portfolio.solving.selector.planning import Adviser
+from portfolio.solving.selector.selector import consult
 
 Row = tuple[str, float, str, float | str]
 
@@ -52,7 +52,8 @@ def consulting() -> Row:
     for _ in range(21):
         started = time.perf_counter()
         model = load_model(shipped_model_path())
-        Adviser(model).plan(assess(model, features), model.policy)
+        chances = consult(model, lambda groups: features, 0.015)[0]
+        Planner(chances, 0.015, model.members[model.fallback]).next_turns({}, (), 1, 60)
         times.append(time.perf_counter() - started)
     return "loading the model and planning (s)", median(times), "", ""
 

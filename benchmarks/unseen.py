@@ -6,8 +6,8 @@ import numpy as np
 
 from portfolio.learning.dataset import Dataset, random_folds
 from portfolio.learning.fitting import fit_model
-from portfolio.solving.selection import shipped_model
 from portfolio.solving.selector.model_file import save_model, shipped_model_path
+from portfolio.solving.selector.selector import shipped_model
 
 FOLDS = 10
 # The same kind of formula under different names (model-labelled). They are left out together.

@@ -109,10 +109,15 @@ def require_abilities(
 
 
 def requested_settings(
-    backend: Backend, given: Mapping[str, object], *, assumptions: bool, proof: bool
+    backend: Backend,
+    given: Mapping[str, object],
+    *,
+    assumptions: bool,
+    proof: bool,
+    proof_format: str = "drat",
 ) -> dict[str, Value]:
     """Every parameter's value for a backend that a user names. Refuses what it would not honour."""
-    require_abilities(backend, assumptions=assumptions, proof=proof)
+    require_abilities(backend, assumptions=assumptions, proof=proof, proof_format=proof_format)
     settings = resolve((each._replace(former_range=None) for each in backend.parameters), given)
     if backend.require_support is not None:
         backend.require_support(settings, proof)

@@ -5,7 +5,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from types import FrameType
 
 from portfolio.backends.interface import OPTIMUM, SAT, UNKNOWN, UNSAT, Stats
@@ -59,7 +59,18 @@ def add_arguments(parser: Parser) -> None:
     add("--backend", metavar="NAME", help="run only this one; see `portfolio backends`")
     add_settings_option(parser, "a parameter of that backend; may be repeated")
     add_literals_option(parser, "--assume", "literals taken as true")
-    add("--proof", metavar="FILE", help="write a binary DRAT proof if the answer is UNSAT")
+    add(
+        "--proof",
+        metavar="FILE",
+        help="write a proof if the answer is UNSAT; - for stdout",
+    )
+    add(
+        "--proof-format",
+        choices=("drat", "dsr"),
+        default="drat",
+        help="dsr can also prove symmetry reasoning (default: drat)",
+    )
+    add("--no-binary", action="store_true", help="write the proof as text")
     add_cluster_option(parser, "run cube-and-conquer on this Dask scheduler")
     add_maxsat_option(parser)
     add("--explain", action="store_true", help="say what was picked, and on which features")
@@ -145,6 +156,8 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.maxsat,
         arguments.memory,
         arguments.cluster,
+        arguments.proof_format,
+        not arguments.no_binary,
     )
     alarm = None if options.timeout is None else max(options.timeout - age, 0) + _ALARM_DELAY
     result, console = Result(), _Console(started, arguments.quiet, not arguments.json)
@@ -156,13 +169,16 @@ def run(arguments: argparse.Namespace) -> int:
         result.seconds = time.monotonic() - started
     finally:
         console.status.clear()
-    if arguments.json:
-        _print_json(result, with_model=not arguments.no_model)
-    else:
-        if result.cost is not None:
-            console.improved(result.cost)
-        comments = [] if arguments.quiet else [*console.comments, *_summary(result)]
-        _print_answer(result, [*result.explanation, *comments], with_model=not arguments.no_model)
+    with_model = not arguments.no_model
+    # A proof on standard output must have it to itself.
+    with redirect_stdout(sys.stderr if arguments.proof == "-" else sys.stdout):
+        if arguments.json:
+            _print_json(result, with_model)
+        else:
+            if result.cost is not None:
+                console.improved(result.cost)
+            comments = [] if arguments.quiet else [*console.comments, *_summary(result)]
+            _print_answer(result, [*result.explanation, *comments], with_model)
     return _EXIT_CODES[result.status]
 
 

@@ -24,7 +24,9 @@ def add_arguments(parser: Parser) -> None:
         metavar="OUTPUT",
         help="a solver's `s`, `v` and `o` lines, or solve --json output",
     )
-    evidence.add_argument("--proof", metavar="FILE", help="a DRAT, DSR or LRAT proof, text or binary")
+    evidence.add_argument(
+        "--proof", metavar="FILE", help="a DRAT, DSR or LRAT proof, text or binary"
+    )
     add_maxsat_option(parser)
     add_strict_option(parser)
 

@@ -62,8 +62,6 @@ def read_scenario(folder: AnyPath) -> Scenario:
         groups=_groups(description, features),
         members=tuple(Member(name, "", {}) for name in members),
         cutoff=description.cutoff,
-        reserve=None,
-        foreign=True,
         repetitions=runs if runs.shape[2] > 1 else None,
     )
     has_folds = (folder / "cv.arff").exists()

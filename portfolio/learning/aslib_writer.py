@@ -167,6 +167,6 @@ def _description(data: Dataset, name: str) -> dict[str, object]:
                 "configuration": " ".join([backend, *(f"{k}={v}" for k, v in settings.items())]),
                 "deterministic": False,
             }
-            for name, backend, settings in data.members
+            for name, backend, settings, _ in data.members
         },
     }

@@ -1,7 +1,7 @@
 """Features and run times as arrays: what a selector learns from, whatever their source."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,17 +11,16 @@ from numpy.typing import NDArray
 from portfolio.backends.interface import UNKNOWN
 from portfolio.errors import InputError
 from portfolio.learning.maxsat.scores import CHECKPOINTS, least_cost, scores_over_time
-from portfolio.learning.records import ANSWERS, FAILED, Records
-from portfolio.solving.maxsat.strategy import MAXSAT_RESERVE
-from portfolio.solving.member import Member
-from portfolio.solving.selector.planning import PENALTY
-from portfolio.solving.strategy import RESERVE, first_try_seconds
+from portfolio.learning.records import ANSWERS, FAILED, SKIPPED, Records
+from portfolio.solving.member import FALLBACK, MAXSAT_FALLBACK, Member
+from portfolio.solving.planning.chances import first_try_seconds
 
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 
-
+PENALTY = 10
+"""An unsolved instance counts as this many cutoffs: PAR10."""
 _CHEAP_SHARE_OF_CUTOFF = 0.005
 """A group of foreign features is cheap if its mean cost is below this."""
 _ALWAYS_MEASURED = ("basic", "parity", "counting", "symmetry", "maxsat")
@@ -50,22 +49,23 @@ class Dataset:
     gave_up: Flags
     """Whether the run ended by itself without an answer."""
     first_try_seconds: Floats
-    """How long the reserve runs before any feature is measured."""
+    """How long the fallback runs before any feature is measured."""
     feature_names: tuple[str, ...]
     groups: tuple[Group, ...]
     """In an order in which they can be measured."""
     members: tuple[Member, ...]
     cutoff: float
-    reserve: int | None
-    """The complete member that never leaves the schedule. With None, as in ASlib, runs cannot be
-    resumed, and the schedule ends at the cutoff."""
+    """The longest that any run was allowed."""
+    fallback: int | None = None
+    """With None, as in ASlib, runs cannot be resumed, and the schedule ends at the cutoff."""
+    own_cutoffs: Floats | None = None
+    """Each instance's, where they differ."""
+    hopeless: Flags | None = None
+    """Where an incomplete member was stopped because the formula is unsatisfiable."""
+    repetitions: Floats | None = None
+    """Where ASlib repeats its runs: the seconds of each, or infinity. `seconds` has medians."""
     scores: Floats | None = None
     """Only for MaxSAT, where to solve means to prove: each member's score at the CHECKPOINTS."""
-    foreign: bool = False
-    """Whether the features come from elsewhere, so that a group's name says nothing about it."""
-    repetitions: Floats | None = None
-    """Only where runs were repeated: the seconds of each, infinite if it did not solve. `seconds`
-    and `solved` then describe the median run."""
 
     def __len__(self) -> int:
         return len(self.instances)
@@ -80,16 +80,11 @@ class Dataset:
         values = zip(self.feature_names, self.features[row].tolist(), strict=True)
         return {name: None if math.isnan(value) else value for name, value in values}
 
-    def needs(self, row: int) -> list[list[float]]:
-        """For each repetition, the seconds in which each member solved, or else infinity."""
-        if self.repetitions is not None:
-            return [runs.tolist() for runs in self.repetitions[row].T]
-        return [np.where(self.solved[row], self.seconds[row], math.inf).tolist()]
-
     @property
     def cheap_groups(self) -> list[Group]:
         """Those that are always measured. The others wait until the choice proves open."""
-        if not self.foreign and any(group.name in _ALWAYS_MEASURED for group in self.groups):
+        is_ours = any(member.backend for member in self.members)
+        if is_ours and any(group.name in _ALWAYS_MEASURED for group in self.groups):
             return [group for group in self.groups if group.name in _ALWAYS_MEASURED]
         cheap: dict[str, Group] = {}
         for group, cost in zip(self.groups, self.group_seconds.mean(axis=0), strict=True):
@@ -101,10 +96,24 @@ class Dataset:
 
     @property
     def par10(self) -> Floats:
+        times = self.all_times
+        return np.where(np.isfinite(times), times, PENALTY * self.cutoffs[:, None, None]).mean(
+            axis=2
+        )
+
+    @property
+    def all_times(self) -> Floats:
+        """For each instance, member and repetition, the seconds to an answer, or infinity."""
         if self.repetitions is not None:
-            means: Floats = np.minimum(self.repetitions, PENALTY * self.cutoff).mean(axis=2)
-            return means
-        return np.where(self.solved, self.seconds, PENALTY * self.cutoff)
+            return self.repetitions
+        return np.where(self.solved, self.seconds, np.inf)[:, :, None]
+
+    @property
+    def cutoffs(self) -> Floats:
+        return np.full(len(self), self.cutoff) if self.own_cutoffs is None else self.own_cutoffs
+
+    def seconds_to_measure(self, row: int, groups: Container[str]) -> float:
+        return float(self.group_seconds[row] @ [group.name in groups for group in self.groups])
 
     @property
     def final_scores(self) -> Floats:
@@ -113,7 +122,7 @@ class Dataset:
 
     @property
     def capped(self) -> Flags:
-        return ~self.solved & ~self.gave_up & (self.seconds < self.cutoff)
+        return ~self.solved & ~self.gave_up & (self.seconds < self.cutoffs[:, None])
 
     @property
     def single_best(self) -> int:
@@ -146,15 +155,16 @@ def dataset_of(records: Records, maxsat: bool = False) -> Dataset:
     columns = _positions([key for key in records.members if key in used])
     members = tuple(records.members[key] for key in columns)
     cutoff = max(run.cutoff for run in records.runs.values())
-    seconds = np.zeros((len(rows), len(columns)))
-    solved, gave_up = np.zeros((2, *seconds.shape), bool)
+    seconds, cutoffs = np.zeros((len(rows), len(columns))), np.zeros(len(rows))
+    solved, gave_up, hopeless = np.zeros((3, *seconds.shape), bool)
     for (instance, member), run in records.runs.items():
         cell = rows[instance], columns[member]
         seconds[cell] = min(run.seconds, cutoff)
         solved[cell], gave_up[cell] = run.status in ANSWERS, run.status in (UNKNOWN, FAILED)
+        hopeless[cell], cutoffs[cell[0]] = run.status == SKIPPED, max(cutoffs[cell[0]], run.cutoff)
     names, features, groups, group_seconds = _feature_arrays(records, rows)
-    holder = MAXSAT_RESERVE if maxsat else RESERVE
-    reserve = members.index(holder) if holder in members else None
+    holder = MAXSAT_FALLBACK if maxsat else FALLBACK
+    fallback = members.index(holder) if holder in members else None
     literals = features[:, names.index("literals")] if "literals" in names else np.zeros(len(rows))
     first_try = [first_try_seconds(count) for count in np.nan_to_num(literals)]
     return Dataset(
@@ -166,14 +176,15 @@ def dataset_of(records: Records, maxsat: bool = False) -> Dataset:
         seconds=seconds,
         solved=solved,
         gave_up=gave_up,
-        first_try_seconds=np.array(first_try) * (reserve is not None),
+        first_try_seconds=np.array(first_try) * (fallback is not None),
         feature_names=names,
         groups=groups,
         members=members,
         cutoff=cutoff,
-        reserve=reserve,
+        fallback=fallback,
+        own_cutoffs=None if maxsat else cutoffs,
+        hopeless=hopeless,
         scores=_scores(records, rows, columns, cutoff) if maxsat else None,
-        foreign=not any(member.backend for member in members),
     )
 
 

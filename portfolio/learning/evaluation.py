@@ -14,8 +14,8 @@ from portfolio.learning.exchange import require_one_source, shipped_for_training
 from portfolio.learning.hosts import host_caveat
 from portfolio.learning.intervals import Interval, ratio_interval
 from portfolio.learning.maxsat.evaluation import MaxSatEvaluation, evaluate_maxsat
-from portfolio.learning.policy_search import train_model
-from portfolio.learning.replay import Replay, Replayed, Step
+from portfolio.learning.policy_search import replay_held_out
+from portfolio.learning.replay import Replayed, Step
 from portfolio.processes import machine
 
 _FOLDS = 10
@@ -71,7 +71,7 @@ def evaluate(
         foldings = [folds_by_instance(dataset, _FOLDS) if folds is None else folds]
     if len(np.unique(foldings[0])) < 2 or not dataset.solved.any():
         raise InputError("evaluating takes at least two instances, one of them solved")
-    outcomes = out_of_fold(_held_out, dataset, foldings, cores, progress)
+    outcomes = out_of_fold(replay_held_out, dataset, foldings, cores, progress)
     evaluation = summarise(dataset, foldings, outcomes)
     if aslib is None:
         return evaluation
@@ -84,11 +84,6 @@ def _stored(data: AnyPath | None, maxsat: bool, warn: Warn) -> Dataset:
     if caveat := host_caveat(records):
         warn(caveat)
     return dataset_of(records, maxsat)
-
-
-def _held_out(known: Dataset, new: Dataset) -> list[Replayed]:
-    model = train_model(known)
-    return Replay(model, new).under(model.policy)
 
 
 def summarise(data: Dataset, foldings: list[Indices], outcomes: list[list[Replayed]]) -> Evaluation:
@@ -110,10 +105,10 @@ def summarise(data: Dataset, foldings: list[Indices], outcomes: list[list[Replay
         cutoff=data.cutoff,
         par10=float(ours.mean()),
         par10_interval=ratio_interval(ours, np.ones(len(ours))),
-        solved=int((ours <= data.cutoff).sum()),
+        solved=int((ours <= data.cutoffs[counted]).sum()),
         single_best=data.members[data.single_best].name,
         single_best_par10=float(single.mean()),
-        single_best_solved=int((single <= data.cutoff).sum()),
+        single_best_solved=int((single <= data.cutoffs[counted]).sum()),
         single_best_capped=int((counted & data.capped[:, data.single_best]).sum()),
         virtual_best_par10=float(virtual.mean()),
         gap_closed=float((single - ours).sum() / gap.sum()) if has_gap else None,

@@ -10,15 +10,13 @@ from portfolio.backends.registry import get_backend
 from portfolio.errors import InputError
 from portfolio.files import AnyPath
 from portfolio.learning.records import member_key
-from portfolio.solving.maxsat.strategy import FIRST_FINDER, MAXSAT_RESERVE
-from portfolio.solving.member import COMMAND, Member
+from portfolio.solving.member import COMMAND, FALLBACK, FIRST_FINDER, MAXSAT_FALLBACK, Member
 from portfolio.solving.members_file import read_members
-from portfolio.solving.strategy import RESERVE
 from portfolio.solving.tuned_file import is_tuned_file, read_tuned
 
 # The specialists give up where they find no structure, since Kissat runs beside them anyway.
 DEFAULT_MEMBERS = (
-    RESERVE,
+    FALLBACK,
     Member("vsids-glucose", "vsids-glucose", {}),
     Member("lookahead", "lookahead", {}),
     Member("walksat", "walksat", {}),
@@ -30,13 +28,13 @@ DEFAULT_MEMBERS = (
     Member("symmetry", "symmetry", {"fallback": False}),
 )
 MAXSAT_MEMBERS = (
-    MAXSAT_RESERVE,
+    MAXSAT_FALLBACK,
     Member("branch-and-bound", "branch-and-bound", {}),
     Member("linear", "linear", {}),
     FIRST_FINDER,
     Member("memetic", "memetic", {}),
 )
-BASELINES = (RESERVE, MAXSAT_RESERVE)
+BASELINES = (FALLBACK, MAXSAT_FALLBACK)
 """Every comparison is with these, so their runs always get the whole cutoff."""
 _REPLACEABLE = ("cadical", "dlis-luby")
 """A member from a file takes the place of these, if it has their name or settings."""

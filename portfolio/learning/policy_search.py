@@ -1,67 +1,80 @@
-"""Chooses the blend of selectors and the amount of hedging by inner cross-validation."""
+"""Chooses the selectors and the groups of features by inner cross-validation."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from portfolio.learning.dataset import Dataset, Floats, random_folds, splits
 from portfolio.learning.fitting import fit_model
-from portfolio.learning.replay import Replay
+from portfolio.learning.presolving import Presolving, PresolvingPolicy
+from portfolio.learning.replay import Replayed, replay
 from portfolio.learning.selectors import SCORING_SELECTORS
-from portfolio.solving.selector.model import Model, Policy
-from portfolio.solving.selector.planning import WEIGHTING
+from portfolio.solving.selector.model import WEIGHTING, Model, Policy
 
-DEFAULT_POLICY = Policy(
-    blend={WEIGHTING: 1.0, "pairwise": 1.0},
-    prior=0.02,
-    miss_cost=1.0,
-    hedge=0.1,
-    doubt=None,
-)
-_WARY_POLICY = DEFAULT_POLICY._replace(prior=0.1)
+DEFAULT_POLICY = Policy(blend={WEIGHTING: 1.0}, doubt=None)
+FEWEST_INSTANCES = 20
+"""With fewer, cross-validation cannot tell policies apart."""
+
 _EVERY_SELECTOR = dict.fromkeys((WEIGHTING, *SCORING_SELECTORS), 1.0)
-
+# Each list holds the alternatives for one aspect of a policy.
 Changes = list[dict[str, Any]]
-_BLENDS: Changes = [{"blend": _EVERY_SELECTOR}, *({"blend": {n: 1.0}} for n in _EVERY_SELECTOR)]
 _DOUBTS: Changes = [{"doubt": 100.0}, {"doubt": 3.0}]
-# None is lower: folds by instance cannot show what the prior is worth on a new family.
-_HEDGES_WITH_PAUSES: Changes = [{"prior": 0.2}]
-_HEDGES_WITH_RESTARTS: Changes = [
-    {"hedge": 0.0},
-    {"hedge": 0.3},
-    {"hedge": 0.3, "miss_cost": 3.0, "prior": 0.3},
+_WITH_PAUSES: list[Changes] = [
+    [{"blend": {WEIGHTING: 1.0, name: 1.0}} for name in SCORING_SELECTORS],
+    _DOUBTS,
+]
+_WITH_RESTARTS: list[Changes] = [
+    [{"blend": _EVERY_SELECTOR}, *({"blend": {name: 1.0}} for name in _EVERY_SELECTOR)],
+    [{"hedge": 0.0}, {"hedge": 0.3}, {"hedge": 0.3, "miss_cost": 3.0, "prior": 0.3}],
+    _DOUBTS,
 ]
 _FOLDS = 4
-_FEWEST_INSTANCES = 20
+# A sample of this size decides as well as more would, and keeps training quick.
+_MOST_INSTANCES = 2000
 # A few timeouts decide PAR10, so the best of several alternatives is often only the luckiest.
 _STANDARD_ERRORS = 1.5
 
 
-def default_policy(data: Dataset) -> Policy:
-    return _WARY_POLICY if data.reserve is None or data.scores is not None else DEFAULT_POLICY
+def train_model(data: Dataset, searches: bool = True) -> Model:
+    with threadpool_limits(1):
+        return fit_model(data, choose_policy(data) if searches else DEFAULT_POLICY)
 
 
-def train_model(data: Dataset, seed: int = 0) -> Model:
-    return fit_model(data, choose_policy(data, seed), seed)
+def replay_held_out(known: Dataset, new: Dataset, searches: bool = True) -> list[Replayed]:
+    """Trains on `known`, and replays `new`."""
+    with threadpool_limits(1):
+        policy = choose_policy(known) if searches else _default_policy(known)
+        return _replayer(known, new, policy)(policy)
 
 
-def choose_policy(data: Dataset, seed: int) -> Policy:
+def _default_policy(data: Dataset) -> Any:
+    return PresolvingPolicy() if data.fallback is None else DEFAULT_POLICY
+
+
+def _replayer(known: Dataset, new: Dataset, widest: Any) -> Callable[[Any], list[Replayed]]:
+    if known.fallback is None:
+        return Presolving(known, new, widest).under
+    model = fit_model(known, widest)
+    return lambda policy: replay(model._replace(policy=policy), new)
+
+
+def choose_policy(data: Dataset) -> Any:
     """Leaves the default, one aspect at a time, only for a gain beyond the noise."""
-    policy = default_policy(data)
-    if data.scores is not None or len(data) < _FEWEST_INSTANCES:
+    policy = _default_policy(data)
+    if data.scores is not None or len(data) < FEWEST_INSTANCES:
         return policy
-    everything = policy._replace(blend=_EVERY_SELECTOR, doubt=0.0)
-    folds = random_folds(np.arange(len(data)), _FOLDS, seed)
-    replays = [
-        Replay(fit_model(known, everything, seed), new) for known, new in splits(data, folds)
-    ]
+    data = data.subset(np.sort(np.random.default_rng(0).permutation(len(data))[:_MOST_INSTANCES]))
+    widest = policy._replace(blend=_EVERY_SELECTOR, doubt=0.0)
+    folds = random_folds(np.arange(len(data)), _FOLDS, seed=0)
+    replayers = [_replayer(known, new, widest) for known, new in splits(data, folds)]
 
-    def par10(policy: Policy) -> Floats:
-        return np.array([outcome.par10 for replay in replays for outcome in replay.under(policy)])
+    def par10(policy: Any) -> Floats:
+        return np.array([outcome.par10 for under in replayers for outcome in under(policy)])
 
     costs = par10(policy)
-    hedges = _HEDGES_WITH_RESTARTS if data.reserve is None else _HEDGES_WITH_PAUSES
-    for alternatives in (_BLENDS, hedges, _DOUBTS):
+    for alternatives in _WITH_RESTARTS if data.fallback is None else _WITH_PAUSES:
         rivals = [policy._replace(**change) for change in alternatives]
         rival, rival_costs = min(((p, par10(p)) for p in rivals), key=lambda pair: pair[1].sum())
         gains = costs - rival_costs

@@ -1,12 +1,17 @@
-"""Replays a model's decisions against recorded runs, with feature time charged."""
+"""Replays a model's decisions against recorded runs, through the planner that `solve` uses.
 
-from statistics import fmean
+The first try and the features are charged. A run that was stopped counts as never ending, and the
+runs were made apart, so members get no credit for what they share.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from portfolio.learning.dataset import Dataset
-from portfolio.solving.schedule import Schedule
-from portfolio.solving.selector.model import Model, Policy, assess, refine
-from portfolio.solving.selector.planning import PENALTY, Adviser
+from portfolio.learning.dataset import PENALTY, Dataset
+from portfolio.solving.member import FIRST_FINDER
+from portfolio.solving.planning.planner import Clock, Planner
+from portfolio.solving.selector.model import Features, Model
+from portfolio.solving.selector.selector import consult
 
 Step = str | tuple[str, float]
 """A group of features, or a member and its seconds."""
@@ -16,64 +21,37 @@ class Replayed(NamedTuple):
     par10: float
     steps: list[Step]
     lead: int
+    """The member that is most likely to win."""
 
 
-class Replay:
-    """One model on instances that it may never have seen, under any policy."""
+def replay(model: Model, data: Dataset) -> list[Replayed]:
+    return [replay_instance(model, data, row) for row in range(len(data))]
 
-    def __init__(self, model: Model, data: Dataset) -> None:
-        self._data, self._adviser = data, Adviser(model)
-        self._columns = {member.name: column for column, member in enumerate(data.members)}
-        self._features = [data.features_of(row) for row in range(len(data))]
-        self._assessments = [assess(model, features) for features in self._features]
 
-    def under(self, policy: Policy) -> list[Replayed]:
-        return [self._replay(row, policy) for row in range(len(self._data))]
+def replay_instance(model: Model, data: Dataset, row: int) -> Replayed:
+    """The steps end with the time that each member has had."""
+    columns = {member.name: column for column, member in enumerate(data.members)}
+    fallback, unit = model.members[model.fallback], float(data.first_try_seconds[row])
+    opening = columns.get((fallback if model.anytime is None else FIRST_FINDER).name)
+    if opening is not None and data.solved[row, opening] and data.seconds[row, opening] <= unit:
+        return Replayed(float(data.seconds[row, opening]), [], opening)
+    groups: list[str] = []
 
-    def _replay(self, row: int, policy: Policy) -> Replayed:
-        data, model, assessment = self._data, self._adviser.model, self._assessments[row]
-        groups = list(model.cheap.groups)
-        if model.full is not None and self._adviser.choice_is_open(assessment, policy):
-            assessment = refine(model.full, assessment, self._features[row])
-            groups += [group for group in model.full.groups if group not in groups]
-        costs = zip(data.groups, data.group_seconds[row], strict=True)
-        measuring = float(sum(seconds for group, seconds in costs if group.name in groups))
-        lead, schedule = self._adviser.plan(assessment, policy)
-        steps: list[tuple[str, float]] = []
-        if data.reserve is not None:
-            times = [self._with_pauses(row, schedule, data.reserve, measuring)]
-        else:
-            steps += [(member, until) for member, until in schedule.opening]
-            rest = data.cutoff - sum(turn.until for turn in schedule.opening)
-            steps.append((data.members[lead].name, rest))
-            times = [measuring + self._with_restarts(needs, steps) for needs in data.needs(row)]
-        par10 = fmean(each if each <= data.cutoff else PENALTY * data.cutoff for each in times)
-        return Replayed(par10, [*groups, *steps], lead)
+    def measure(more: Sequence[str]) -> Features:
+        groups.extend(more)
+        return data.features_of(row)
 
-    def _with_restarts(self, needs: list[float], steps: list[tuple[str, float]]) -> float:
-        elapsed = 0.0
-        for name, seconds in steps:
-            if (need := needs[self._columns[name]]) <= seconds:
-                return elapsed + need
-            elapsed += seconds
-        return float("inf")
-
-    def _with_pauses(self, row: int, schedule: Schedule, reserve: int, measuring: float) -> float:
-        data = self._data
-        needs, solved = data.seconds[row].tolist(), data.solved[row].tolist()
-        first_try = float(data.first_try_seconds[row])
-        if solved[reserve] and needs[reserve] <= first_try:
-            return float(needs[reserve])
-        used = {data.members[reserve].name: first_try}
-        for name, until in schedule.turns():
-            column = self._columns.get(name)
-            ends = column is not None and (
-                solved[column] or (data.gave_up[row, column] and column != reserve)
-            )
-            used[name] = max(used.get(name, 0.0), min(until, needs[column]) if ends else until)
-            elapsed = measuring + sum(used.values())
-            if column is not None and solved[column] and until >= needs[column]:
-                return elapsed
-            if elapsed > data.cutoff:
-                break
-        return float("inf")
+    chances = consult(model, measure, unit)[0]
+    clocks = {} if opening is None else {data.members[opening].name: Clock().after(unit)}
+    measuring, cutoff = data.seconds_to_measure(row, groups), float(data.cutoffs[row])
+    has_end = data.solved[row] | data.gave_up[row]
+    ends = {name: float(data.seconds[row, at]) for name, at in columns.items() if has_end[at]}
+    par10 = PENALTY * cutoff
+    for ended in Planner(chances, unit, fallback).simulate(clocks, cutoff - measuring, ends):
+        if data.solved[row, columns[ended]]:
+            par10 = measuring + sum(clock.spent for clock in clocks.values())
+            break
+    lead = next((columns[name] for name in chances.likely_winners() if name in columns), 0)
+    return Replayed(
+        par10, [*groups, *((name, clock.spent) for name, clock in clocks.items())], lead
+    )

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import erfcx
 from sklearn.cluster import KMeans
 from sklearn.ensemble import ExtraTreesClassifier, ExtraTreesRegressor
 
-from portfolio.learning.dataset import Flags, Floats
+from portfolio.learning.dataset import Flags, Floats, Indices
 from portfolio.learning.trees import Leaves, dense_leaves, export_forest
 from portfolio.solving.selector.forest import Forest
 from portfolio.solving.selector.model import Clusters, Scorer
@@ -18,7 +19,7 @@ _FEATURE_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class Lesson:
+class TrainingSet:
     """What every selector learns from."""
 
     points: Floats
@@ -37,9 +38,13 @@ class Lesson:
         logarithms: Floats = np.log(costs + self.resolution)
         return logarithms
 
+    def spread(self, scores: Floats) -> float:
+        """A selector's typical difference between members, which makes its scores comparable."""
+        return float(scores[:, self.candidates].std(axis=1).mean()) or 1.0
+
 
 class Selector(Protocol):
-    def __init__(self, lesson: Lesson) -> None: ...
+    def __init__(self, training: TrainingSet) -> None: ...
 
     def predict(self, points: Floats) -> Floats:
         """By scikit-learn: what the export's `total` must give for each point."""
@@ -48,20 +53,33 @@ class Selector(Protocol):
 
 
 class ForestWeighting:
-    """Weights each training instance by how often it shares a leaf with the new one."""
+    """A survival forest: it weights each training instance by how often it shares a leaf with
+    the new one, and so gives whole distributions of run times."""
 
-    def __init__(self, lesson: Lesson) -> None:
-        self._lesson = lesson
-        targets = lesson.logarithm(lesson.costs)
+    def __init__(self, training: TrainingSet) -> None:
+        self._training = training
+        targets = training.logarithm(training.costs)
+        # Beyond this many instances the forest keeps its size, so that it stays quick to load.
+        scale = max(1.0, len(targets) / 2000)
         self._forest = ExtraTreesRegressor(
-            150, min_samples_leaf=2, max_features=_FEATURE_SHARE, random_state=lesson.seed
-        ).fit(lesson.points, targets.squeeze(1) if targets.shape[1] == 1 else targets)
-        self._homes = self._forest.apply(lesson.points)
+            round(150 / scale),
+            min_samples_leaf=round(2 * scale),
+            max_features=_FEATURE_SHARE,
+            random_state=training.seed,
+        ).fit(training.points, targets.squeeze(1) if targets.shape[1] == 1 else targets)
+        self._homes = self._forest.apply(training.points)
 
-    def predict(self, points: Floats) -> Floats:
-        shared = self._forest.apply(points)[:, None, :] == self._homes
-        weights: Floats = (shared / shared.sum(axis=1, keepdims=True)).mean(axis=2)
-        return weights
+    def predict(self, points: Floats) -> Any:
+        """A sparse matrix, with a row of weights for each point."""
+        homes, leaves = self._leaves(self._homes), self._leaves(self._forest.apply(points))
+        sizes = np.maximum(homes.sum(axis=0), 1)
+        return (leaves / (sizes * self._homes.shape[1])) @ homes.T
+
+    def _leaves(self, nodes: Indices) -> Any:
+        count, trees = nodes.shape
+        width = self._homes.max() + 1
+        places = np.arange(count).repeat(trees), (nodes + width * np.arange(trees)).ravel()
+        return csr_array((np.ones(nodes.size), places), shape=(count, width * trees))
 
     def export(self) -> Forest:
         instances, trees = self._homes.shape
@@ -70,7 +88,7 @@ class ForestWeighting:
             for homes in self._homes.T
         ]
         pairs = zip(self._forest.estimators_, leaves, strict=True)
-        return export_forest(pairs, self._lesson.points.shape[1], instances)
+        return export_forest(pairs, self._training.points.shape[1], instances)
 
 
 class PairwiseVotes:
@@ -82,21 +100,21 @@ class PairwiseVotes:
 
     _TREES = 12
 
-    def __init__(self, lesson: Lesson) -> None:
-        self._lesson = lesson
+    def __init__(self, training: TrainingSet) -> None:
+        self._training = training
         self._duels: dict[tuple[int, int], ExtraTreesClassifier] = {}
-        for first, second in combinations(lesson.candidates, 2):
-            difference = lesson.costs[:, first] - lesson.costs[:, second]
-            stakes = np.abs(difference) + lesson.resolution * 1e-3
+        for first, second in combinations(training.candidates, 2):
+            difference = training.costs[:, first] - training.costs[:, second]
+            stakes = np.abs(difference) + training.resolution * 1e-3
             self._duels[first, second] = ExtraTreesClassifier(
                 self._TREES,
                 min_samples_leaf=3,
                 max_features=_FEATURE_SHARE,
-                random_state=lesson.seed + len(self._duels),
-            ).fit(lesson.points, difference > 0, sample_weight=stakes)
+                random_state=training.seed + len(self._duels),
+            ).fit(training.points, difference > 0, sample_weight=stakes)
 
     def predict(self, points: Floats) -> Floats:
-        losses = np.zeros((len(points), self._lesson.costs.shape[1]))
+        losses = np.zeros((len(points), self._training.costs.shape[1]))
         for (first, second), forest in self._duels.items():
             first_loses = forest.predict_proba(points) @ forest.classes_
             losses[:, first] += first_loses
@@ -110,7 +128,7 @@ class PairwiseVotes:
                 first_loses = tree.tree_.value[:, 0] @ forest.classes_
                 votes = np.column_stack([first_loses, 1 - first_loses]) / self._TREES
                 trees.append((tree, dense_leaves(tree, pair, votes)))
-        return export_forest(trees, self._lesson.points.shape[1], self._lesson.costs.shape[1])
+        return export_forest(trees, self._training.points.shape[1], self._training.costs.shape[1])
 
 
 class CensoredRegression:
@@ -120,13 +138,13 @@ class CensoredRegression:
     _TREES = 40
     _ROUNDS = 2
 
-    def __init__(self, lesson: Lesson) -> None:
-        self._lesson = lesson
-        censored = lesson.censored[:, lesson.candidates]
-        bounds = lesson.logarithm(lesson.lower_bounds[:, lesson.candidates])
-        penalised = targets = lesson.logarithm(lesson.costs[:, lesson.candidates])
+    def __init__(self, training: TrainingSet) -> None:
+        self._training = training
+        censored = training.censored[:, training.candidates]
+        bounds = training.logarithm(training.lower_bounds[:, training.candidates])
+        penalised = targets = training.logarithm(training.costs[:, training.candidates])
         for _ in range(self._ROUNDS):
-            mean = self._fit(targets).predict(lesson.points).reshape(targets.shape)
+            mean = self._fit(targets).predict(training.points).reshape(targets.shape)
             deviation = np.maximum((targets - mean).std(axis=0), 1.0)
             excess = (bounds - mean) / deviation
             expected = mean + deviation * np.sqrt(2 / np.pi) / erfcx(excess / np.sqrt(2))
@@ -138,21 +156,21 @@ class CensoredRegression:
             self._TREES,
             min_samples_leaf=3,
             max_features=_FEATURE_SHARE,
-            random_state=self._lesson.seed,
-        ).fit(self._lesson.points, targets.squeeze(1) if targets.shape[1] == 1 else targets)
+            random_state=self._training.seed,
+        ).fit(self._training.points, targets.squeeze(1) if targets.shape[1] == 1 else targets)
 
     def predict(self, points: Floats) -> Floats:
-        times = np.zeros((len(points), self._lesson.costs.shape[1]))
-        times[:, self._lesson.candidates] = self._forest.predict(points).reshape(len(points), -1)
+        times = np.zeros((len(points), self._training.costs.shape[1]))
+        times[:, self._training.candidates] = self._forest.predict(points).reshape(len(points), -1)
         return times
 
     def export(self) -> Forest:
-        lesson = self._lesson
+        training = self._training
         trees = [
-            (tree, dense_leaves(tree, lesson.candidates, tree.tree_.value[..., 0] / self._TREES))
+            (tree, dense_leaves(tree, training.candidates, tree.tree_.value[..., 0] / self._TREES))
             for tree in self._forest.estimators_
         ]
-        return export_forest(trees, lesson.points.shape[1], lesson.costs.shape[1])
+        return export_forest(trees, training.points.shape[1], training.costs.shape[1])
 
 
 class Clustering:
@@ -161,12 +179,12 @@ class Clustering:
 
     _INSTANCES_PER_CLUSTER = 20
 
-    def __init__(self, lesson: Lesson) -> None:
-        distinct = len(np.unique(lesson.points, axis=0))
+    def __init__(self, training: TrainingSet) -> None:
+        distinct = len(np.unique(training.points, axis=0))
         count = max(1, distinct // self._INSTANCES_PER_CLUSTER)
-        self._means = KMeans(count, n_init=2, random_state=lesson.seed).fit(lesson.points)
+        self._means = KMeans(count, n_init=2, random_state=training.seed).fit(training.points)
         belongs = self._means.labels_ == np.arange(count)[:, None]
-        totals = belongs @ lesson.costs + lesson.costs.mean(axis=0)
+        totals = belongs @ training.costs + training.costs.mean(axis=0)
         self._costs: Floats = totals / (belongs.sum(axis=1, keepdims=True) + 1)
 
     def predict(self, points: Floats) -> Floats:

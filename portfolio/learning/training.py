@@ -14,18 +14,16 @@ from portfolio.learning.collection import DEFAULT_CUTOFF, collect, path_list
 from portfolio.learning.cross_validation import folds_by_instance, out_of_fold, without
 from portfolio.learning.dataset import Dataset, dataset_of
 from portfolio.learning.exchange import shipped_for_training, stored_records
-from portfolio.learning.fitting import fit_model
 from portfolio.learning.hosts import host_caveat, hosts_by_instance, timing_hosts
 from portfolio.learning.intervals import Interval, ratio_interval
 from portfolio.learning.maxsat.comparison import MaxSatComparison, compare_maxsat
-from portfolio.learning.policy_search import DEFAULT_POLICY, train_model
+from portfolio.learning.policy_search import FEWEST_INSTANCES, replay_held_out, train_model
 from portfolio.learning.records import Records
-from portfolio.learning.replay import Replay
+from portfolio.learning.replay import replay
 from portfolio.learning.store import Store
 from portfolio.processes import machine
-from portfolio.solving.selection import shipped_model
-from portfolio.solving.selector.model import Model
 from portfolio.solving.selector.model_file import save_model
+from portfolio.solving.selector.selector import shipped_model
 
 _FOLDS = 5
 
@@ -104,7 +102,9 @@ def train(
         warn(caveat)
     dataset = own_data if own_data and from_scratch else _with_shipped(own, maxsat, warn)
     compare = compare_maxsat if maxsat else _compare
-    save_model(train_model(dataset), out)
+    # A few formulas among the shipped ones cannot change which policy is best.
+    searches = own_data is None or len(own_data) >= FEWEST_INSTANCES
+    save_model(train_model(dataset, searches), out)
     return Training(
         instances=len(dataset),
         own_instances=len(own_data or ()),
@@ -127,7 +127,7 @@ def _usable(dataset: Dataset, store: AnyPath) -> Dataset:
     is_foreign = any(not member.backend for member in dataset.members) or any(
         group.name not in ALL_GROUP_NAMES for group in dataset.groups
     )
-    if is_foreign or dataset.reserve is None:
+    if is_foreign or dataset.fallback is None:
         raise InputError(f"{store}: its members or features are foreign: it can only be evaluated")
     return dataset
 
@@ -155,25 +155,21 @@ def _with_shipped(own: Records, maxsat: bool, warn: Warn) -> Dataset:
 
 def _compare(everything: Dataset, own: Dataset, cores: int) -> Comparison | None:
     solved = own.subset(np.flatnonzero(own.solved.any(axis=1)))
-    if len(solved) < 2 or own.reserve is None:
+    if len(solved) < 2 or own.fallback is None:
         return None
 
     def held_out(known: Dataset, new: Dataset) -> list[float]:
         # The default policy, since the one that was chosen has seen the held-out instances.
-        return _par10(fit_model(without(everything, new), DEFAULT_POLICY), new)
+        return [each.par10 for each in replay_held_out(without(everything, new), new, False)]
 
     (par10,) = out_of_fold(held_out, solved, [folds_by_instance(solved, _FOLDS)], cores)
-    ours, shipped = np.array(par10), np.array(_par10(shipped_model(), solved))
+    ours, shipped = np.array(par10), np.array([e.par10 for e in replay(shipped_model(), solved)])
     return Comparison(
         instances=len(solved),
         par10=float(ours.mean()),
         shipped_par10=float(shipped.mean()),
-        kissat_par10=float(solved.par10[:, own.reserve].mean()),
+        kissat_par10=float(solved.par10[:, own.fallback].mean()),
         virtual_best_par10=float(solved.par10.min(axis=1).mean()),
         speedup=float(shipped.sum() / ours.sum()),
         speedup_interval=ratio_interval(shipped, ours),
     )
-
-
-def _par10(model: Model, data: Dataset) -> list[float]:
-    return [outcome.par10 for outcome in Replay(model, data).under(model.policy)]

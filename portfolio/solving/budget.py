@@ -16,7 +16,6 @@ _INTERPRETER_BYTES = 24 * _MEGABYTE
 # A process fills some tens of megabytes in this time.
 _CLOSE_WATCH = 0.02
 _LOOSE_WATCH = 0.25
-_LEAST_SHARE = 1e-3
 
 
 class MemoryBudget:
@@ -47,12 +46,12 @@ class MemoryBudget:
         self._for_workers = self._left()
         return machine.runs_that_start_in(self._for_workers, *parts)
 
-    def victim(self, workers: Mapping[str, Worker], shares: Mapping[str, float]) -> str | None:
-        """If they hold too much, the one that holds most for its share of the time."""
+    def victim(self, workers: Mapping[str, Worker]) -> str | None:
+        """If they hold too much, the one that holds most for the time that it has had."""
         if time.monotonic() < self._next_look or len(workers) < (2 if self._limit is None else 1):
             return None
         held = {name: worker.added_bytes for name, worker in workers.items()}
         if sum(held.values()) <= self._for_workers:
             self._next_look = time.monotonic() + self.interval
             return None
-        return max(held, key=lambda name: held[name] / shares.get(name, _LEAST_SHARE))
+        return max(held, key=lambda name: held[name] / (workers[name].seconds + self.interval))

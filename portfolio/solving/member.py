@@ -1,14 +1,18 @@
 """A member of the portfolio: a backend with settings."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import Backend, Objective, Outcome, Task
 from portfolio.backends.parameters import Value, resolve
+from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import Report, Worker
 from portfolio.proofs.writer import ProofWriter
+
+if TYPE_CHECKING:
+    from portfolio.backends.exchange.connection import Exchange
 
 COMMAND = "command"
 """The backend of a member that is a user's own solver. Only a members file says what it runs."""
@@ -19,10 +23,19 @@ class Member(NamedTuple):
     backend: str
     settings: Mapping[str, Value]
     """Only those that it sets; the rest follow the backend's defaults."""
+    own_backend: Backend | None = None
+    """What runs it, if not the registered backend: a user's command, or a reseeded copy."""
 
 
-LookUp = Callable[[str], tuple[Member, Backend]]
-"""Finds a member of a schedule by its name."""
+FALLBACK = Member("kissat", "kissat", {})
+"""The complete member that keeps a share of the time, whatever the selector expects."""
+MAXSAT_FALLBACK = Member("core-guided", "core-guided", {})
+FIRST_FINDER = Member("weighting", "weighting", {})
+"""The local search that gets the first try on a MaxSAT instance."""
+
+
+def backend_of(member: Member) -> Backend:
+    return member.own_backend or get_backend(member.backend)
 
 
 def start_member(
@@ -30,18 +43,21 @@ def start_member(
     backend: Backend,
     formula: Formula,
     seed: int,
-    assumptions: tuple[int, ...] = (),
-    proof_descriptor: int | None = None,
     objective: Objective | None = None,
-    cores: int = 1,
-    cluster: str | None = None,
+    proof_descriptor: int | None = None,
+    exchange: "Exchange | None" = None,
+    **fields: Any,
 ) -> Worker:
+    """`fields` are further ones of its `Task`."""
     settings = resolve(backend.parameters, member.settings)
 
     def job(report: Report) -> tuple[Any, ...]:
-        proof = None if proof_descriptor is None else ProofWriter(proof_descriptor)
-        task = Task(formula, settings, seed, assumptions, proof, report, objective=objective)
-        outcome = execute(backend, task._replace(cores=cores, cluster=cluster))
+        task = Task(formula, settings, seed, report=report, objective=objective, **fields)
+        if proof_descriptor is not None:
+            task = task._replace(proof=ProofWriter(proof_descriptor))
+        if exchange is not None and (backend.exports or backend.imports):
+            task = task._replace(exchange=exchange.connect())
+        outcome = execute(backend, task)
         return outcome.status, outcome.model, outcome.core, dict(outcome.stats)
 
     return Worker(job, [] if proof_descriptor is None else [proof_descriptor])

@@ -1,21 +1,29 @@
-"""Races members on one formula, as a schedule says, on a fixed number of cores."""
+"""Races members on one formula, in the turns that a planner gives, on a fixed number of cores."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.backends.execute import check_outcome
-from portfolio.backends.interface import UNKNOWN, UNSAT, Backend, Outcome, Stats
+from portfolio.backends.interface import UNKNOWN, UNSAT, Outcome, Stats
 from portfolio.errors import InputError, WrongAnswerError
-from portfolio.files import AnyPath, Draft
+from portfolio.files import Draft
 from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import Worker, kill_all, wait
 from portfolio.solving.budget import MemoryBudget
-from portfolio.solving.member import LookUp, Member, outcome_of, start_member
-from portfolio.solving.schedule import Schedule
+from portfolio.solving.member import Member, backend_of, outcome_of, start_member
+from portfolio.solving.planning.planner import FLOOR, Clock, Planner
+
+if TYPE_CHECKING:
+    from portfolio.backends.exchange.connection import Exchange
+    from portfolio.proofs.output import ProofOutput
 
 _PROGRESS_INTERVAL = 0.25
 _MEASURING = "measuring the formula"
+# What paused members with little time invested may hold together. On a small formula they all
+# stay, which costs nothing; on a large one each goes after its turn.
+_IDLE_BYTES = 200 << 20
 
 
 class Stopped(BaseException):
@@ -39,7 +47,7 @@ class Request(NamedTuple):
     formula: Formula
     seed: int
     assumptions: tuple[int, ...]
-    proof: AnyPath | None
+    proof: "ProofOutput | None"
     cores: int
     max_processes: int
     deadline: float
@@ -48,27 +56,39 @@ class Request(NamedTuple):
 
 
 class Runner:
+    _look_interval = _PROGRESS_INTERVAL
+
     def __init__(self, request: Request, observer: Observer) -> None:
-        self.answer: tuple[str, Outcome] | None = None
+        self.request = request
+        self.answer: tuple[Member, Outcome] | None = None
+        self.exchange: Exchange | None = None
+        """For the members that start from now on."""
         self.workers: dict[str, Worker] = {}
-        self.cores = request.cores
-        self.may_split = request.proof is None and not request.assumptions
-        self._request = request
+        """The latest process of each member."""
+        self.gone: set[str] = set()
+        """The members that have ended, or failed."""
         self._observer = observer
-        self._members: dict[str, tuple[Member, Backend]] = {}
+        self._members: dict[str, Member] = {}
+        self._earlier: dict[str, Clock] = {}
         self._proofs: dict[str, Draft] = {}
-        self._retired: set[str] = set()
-        self._schedule = Schedule((), {})
         self._failures: dict[str, str] = {}
 
-    def backend_of(self, name: str) -> str:
-        return self._members[name][1].name
+    def clocks(self) -> dict[str, Clock]:
+        clocks = {}
+        for name, worker in self.workers.items():
+            clock = self._earlier.get(name, Clock()).after(worker.seconds)
+            clocks[name] = clock._replace(current=0.0) if worker.finished else clock
+        return clocks
 
     def account(self) -> list[dict[str, Any]]:
         """Each member that ran, in the order of their starts, and the seconds that it got."""
         return [
-            {"member": name, "backend": self.backend_of(name), "seconds": round(worker.seconds, 4)}
-            for name, worker in self.workers.items()
+            {
+                "member": name,
+                "backend": backend_of(self._members[name]).name,
+                "seconds": round(clock.spent, 4),
+            }
+            for name, clock in self.clocks().items()
         ]
 
     def longest_stats(self) -> dict[str, int | float]:
@@ -84,39 +104,26 @@ class Runner:
 
     def close(self) -> None:
         kill_all(self.workers.values())
-        for draft in self._proofs.values():
-            draft.close()
+        while self._proofs:
+            self._proofs.popitem()[1].close()
 
-    def follow(self, schedule: Schedule, look_up: LookUp, essential: str | None = None) -> None:
-        """Runs until there is an answer, no turn is left, or the essential member is gone."""
-        self._schedule = schedule
-        while self.answer is None and essential not in self._retired:
-            used = {name: worker.seconds for name, worker in self.workers.items()}
-            favoured = self._favoured(schedule, essential)
-            turns = schedule.due(
-                used, self._retired | self._shut_out(schedule, favoured), self.cores
-            )
-            if not turns:
+    def follow(self, planner: Planner, seconds: float = math.inf) -> None:
+        """Ends sooner with an answer, when no turn is left, or when the fallback is gone."""
+        end, fallback = time.monotonic() + seconds, planner.fallback
+        while self.answer is None and not (fallback and fallback.name in self.gone):
+            left = self.request.deadline - time.monotonic()
+            turns = planner.next_turns(self.clocks(), self.gone, self.request.cores, left)
+            if not turns or time.monotonic() >= end:
                 return
-            for name, _ in turns:
-                if name not in self._members:
-                    self._members[name] = look_up(name)
-                if name in favoured and name not in self.workers:
-                    self._make_room(favoured)
-            self._run_only([turn.member for turn in turns])
-            self._wait(min(turn.until - used.get(turn.member, 0.0) for turn in turns))
-
-    def revive(self, name: str) -> None:
-        """Lets a member that is gone start afresh."""
-        if name in self._retired and self.answer is None:
-            self._retired.remove(name)
-            self.workers.pop(name, None)
-            if name in self._proofs:
-                self._proofs.pop(name).close()
+            self._pause_all_but([turn.member.name for turn in turns])
+            self._release_idle([turn.member for turn in turns], fallback)
+            for member, _ in turns:
+                self._run(member, self.request.cores if member == planner.wide else 1)
+            self._wait(min(end - time.monotonic(), *(turn.seconds for turn in turns)))
 
     def free_a_core(self) -> None:
         """For work that is not a member's."""
-        self._run_only(self._alive()[: self.cores - 1])
+        self._pause_all_but(self._alive()[: self.request.cores - 1])
 
     def compute(self, function: Callable[[], Any]) -> Any:
         """The result of `function`, from a worker. None if it fails, or if an answer is first."""
@@ -124,7 +131,7 @@ class Runner:
         worker = Worker(lambda report: function())
         try:
             while not worker.finished and self.answer is None:
-                self._wait(_PROGRESS_INTERVAL, worker)
+                self._wait(math.inf, worker)
         finally:
             worker.kill()
         if worker.failure:
@@ -134,101 +141,115 @@ class Runner:
     def _alive(self) -> list[str]:
         return [name for name, worker in self.workers.items() if not worker.finished]
 
-    def _is_full(self) -> bool:
-        return len(self._alive()) >= self._request.max_processes
-
-    def _favoured(self, schedule: Schedule, essential: str | None) -> set[str]:
-        """The members with a right to memory when not all of them fit."""
-        names = [name for name in schedule.shares if name not in self._retired]
-        names.sort(key=lambda name: (name != essential, -schedule.shares[name]))
-        return set(names[: self._request.max_processes])
-
-    def _shut_out(self, schedule: Schedule, favoured: set[str]) -> set[str]:
-        if not self._is_full():
-            return set()
-        return {*dict(schedule.opening), *schedule.shares} - self.workers.keys() - favoured
-
-    def _make_room(self, favoured: set[str]) -> None:
-        for name in self._alive():
-            if self._is_full() and name not in favoured:
-                self.workers[name].kill()
-                self._retired.add(name)
-
-    def _run_only(self, names: list[str]) -> None:
+    def _pause_all_but(self, names: list[str]) -> None:
         for name in self._alive():
             if name not in names:
                 self.workers[name].pause()
-        for name in names:
-            if name in self._alive():
-                self.workers[name].resume()
-            elif name not in self.workers and not self._is_full():
-                self._start(name)
 
-    def _start(self, name: str) -> None:
-        request, descriptor = self._request, None
-        if request.proof is not None:
-            self._proofs[name] = Draft(request.proof)
-            descriptor = self._proofs[name].descriptor
+    def _release_idle(self, due: list[Member], fallback: Member | None) -> None:
+        """Ends paused members for their memory, those with the least work to lose first. The
+        planner may start them again, and counts the work that they must then repeat."""
+        needed = {member.name for member in (*due, fallback) if member is not None}
+        idle = sorted(set(self._alive()) - needed, key=lambda name: self.workers[name].seconds)
+        small = FLOOR * sum(worker.seconds for worker in self.workers.values())
+        held = {
+            name: self.workers[name].added_bytes
+            for name in idle
+            if self.workers[name].seconds < small
+        }
+        excess = len(idle) + len(needed) - self.request.max_processes
+        for position, name in enumerate(idle):
+            if position < excess or sum(held.values()) > _IDLE_BYTES:
+                held.pop(name, None)
+                self.workers[name].kill()
+                self._discard_proof(name)
+
+    def _run(self, member: Member, cores: int) -> None:
+        name = member.name
+        if name in self._alive():
+            return self.workers[name].resume()
+        if len(self._alive()) >= self.request.max_processes:
+            return
+        self._members[name], before = member, self.clocks().get(name, Clock())
         try:
-            self.workers[name] = self._launch(name, descriptor)
+            self.workers[name] = self._launch(member, cores)
+            self._earlier[name] = before
         except OSError as error:
             self._drop(name, f"it could not start: {error}")
 
+    def _launch(self, member: Member, cores: int) -> Worker:
+        request = self.request
+        fields: dict[str, Any] = {"cores": cores, "cluster": request.cluster}
+        fields |= {"assumptions": request.assumptions, "exchange": self.exchange}
+        if request.proof is not None:
+            draft = self._proofs[member.name] = request.proof.draft()
+            fields |= {"proof_descriptor": draft.descriptor, "proof_format": request.proof.format}
+        return start_member(member, backend_of(member), request.formula, request.seed, **fields)
+
+    def _discard_proof(self, name: str) -> None:
+        if name in self._proofs:
+            self._proofs.pop(name).close()
+
     def _drop(self, name: str, cause: str) -> None:
-        self._retired.add(name)
+        if self.request.proof is not None and name in self._proofs:
+            self.request.proof.require_room(self._proofs[name])
+        self._discard_proof(name)
+        self.gone.add(name)
         self._failures[name] = cause
         self._observer.warn(f"{name} was dropped: {cause}")
 
-    def _launch(self, name: str, proof_descriptor: int | None) -> Worker:
-        request = self._request
-        member, backend = self._members[name]
-        task = request.formula, request.seed, request.assumptions, proof_descriptor
-        cores = self.cores if name == self._schedule.wide else 1
-        return start_member(member, backend, *task, cores=cores, cluster=request.cluster)
+    def seconds_left(self) -> float:
+        if (left := self.request.deadline - time.monotonic()) <= 0:
+            raise Stopped("the time limit was reached")
+        return left
 
     def _wait(self, seconds: float, *others: Worker) -> None:
-        remaining = self._request.deadline - time.monotonic()
-        if remaining <= 0:
-            raise Stopped("the time limit was reached")
-        alive = self._alive()
-        if not alive and not others:
-            return
-        memory = self._request.memory
-        interval = _PROGRESS_INTERVAL if memory is None else memory.interval
-        wait([*self.workers.values(), *others], min(seconds, remaining, interval))
-        if memory is not None:
-            self._keep_within(memory, others)
-        for name in alive:
+        """Returns early when a process ends."""
+        end, alive, memory = time.monotonic() + seconds, self._alive(), self.request.memory
+        watched = [*(self.workers[name] for name in alive), *others]
+        interval = min(self._look_interval, math.inf if memory is None else memory.interval)
+        self.seconds_left()
+        while watched and self.answer is None and not any(each.finished for each in watched):
+            wait(watched, min(end - time.monotonic(), self.seconds_left(), interval))
+            if memory is not None:
+                self._keep_within(memory, others)
+            self._look(alive)
+            if time.monotonic() >= end:
+                return
+
+    def _look(self, names: list[str]) -> None:
+        for name in names:
             while self.workers[name].warnings:
                 self._observer.warn(self.workers[name].warnings.pop(0))
             if self.workers[name].finished and self.answer is None:
-                self._conclude(name)
+                self._conclude(self._members[name])
         self._observer.progress({name: self.workers[name].stats for name in self._alive()})
 
     def _keep_within(self, memory: MemoryBudget, others: Sequence[Worker]) -> None:
         workers = {name: self.workers[name] for name in self._alive()}
         workers.update((_MEASURING, other) for other in others if not other.finished)
-        while (name := memory.victim(workers, self._schedule.shares)) is not None:
+        while (name := memory.victim(workers)) is not None:
             victim = workers.pop(name)
             victim.kill()
             victim.failure = "out of memory"
 
-    def _conclude(self, name: str) -> None:
-        self._retired.add(name)
-        worker, request = self.workers[name], self._request
-        outcome = outcome_of(worker)
+    def _conclude(self, member: Member) -> None:
+        name, request = member.name, self.request
+        worker = self.workers[name]
+        self.gone.add(name)
         # A cluster that cannot be used is the user's to mend, and no other member could go on.
         if worker.refused and request.cluster is not None:
             raise InputError(worker.failure)
-        if outcome is None:
+        if (outcome := outcome_of(worker)) is None:
             return self._drop(name, str(worker.failure))
         worker.stats = outcome.stats
         try:
-            check_outcome(self._members[name][1], request.formula, request.assumptions, outcome)
+            check_outcome(backend_of(member), request.formula, request.assumptions, outcome)
         except WrongAnswerError as error:
             return self._drop(name, str(error))
-        if outcome.status == UNSAT and name in self._proofs:
-            self._run_only([])
-            self._proofs[name].publish()
+        if outcome.status == UNSAT and request.proof is not None:
+            kill_all(self.workers.values())
+            request.proof.publish(self._proofs[name], self.seconds_left)
+        self._discard_proof(name)
         if outcome.status != UNKNOWN:
-            self.answer = name, outcome
+            self.answer = member, outcome

@@ -3,26 +3,29 @@
 import math
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from operator import index
 from typing import TYPE_CHECKING, NamedTuple
 
-from portfolio.backends.execute import require_problem
 from portfolio.backends.interface import MAX_SEED
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
-from portfolio.files import AnyPath, is_same_file, require_writable
+from portfolio.files import AnyPath
 from portfolio.formula.cnf import MAX_VARIABLES, Formula
 from portfolio.processes import machine
+from portfolio.processes.worker import owns_workers
 from portfolio.solving.budget import MemoryBudget
+from portfolio.solving.member import backend_of
+from portfolio.solving.planning.chances import first_try_seconds
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer, Request, Runner, Stopped
 from portfolio.solving.sources import Numbering, Source, as_instance
-from portfolio.solving.strategy import Strategy, automatic_strategy, named_strategy
+from portfolio.solving.strategy import Needs, Strategy
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula
+    from portfolio.proofs.output import ProofOutput
 
 _ON_CLUSTERS = "cube-and-conquer"
 
@@ -42,6 +45,8 @@ class Options(NamedTuple):
     maxsat: bool = False
     memory: float | None = None
     cluster: str | None = None
+    proof_format: str = "drat"
+    binary: bool = True
 
 
 def solve(
@@ -61,6 +66,8 @@ def solve(
     maxsat: bool = False,
     memory: float | None = None,
     cluster: str | None = None,
+    proof_format: str = "drat",
+    binary: bool = True,
 ) -> Result:
     """Solves a CNF or WCNF file, lists of literals, a python-sat CNF or WCNF, or a Formula.
 
@@ -81,6 +88,8 @@ def solve(
         maxsat=maxsat,
         memory=memory,
         cluster=cluster,
+        proof_format=proof_format,
+        binary=binary,
     )
     result = Result()
     solve_into(result, formula, options, _Recorder(result), time.monotonic())
@@ -95,6 +104,7 @@ class _Recorder(Observer):
         self._result.warnings.append(message)
 
 
+@owns_workers
 def solve_into(
     result: Result, source: Source, options: Options, observer: Observer, started: float
 ) -> None:
@@ -112,6 +122,7 @@ def solve_into(
         result.reason = str(stop) if result.backend is None else None
     finally:
         # Also when the command's alarm comes while the members are being ended.
+        call.close()
         result.explanation = call.explanation() if options.explain else []
         result.seconds = time.monotonic() - started
 
@@ -124,20 +135,24 @@ class _Call:
     ) -> None:
         if options.cluster is not None:
             options = _for_cluster(options)
-        _check(options, source)
+        _check(options)
         self._memory = MemoryBudget(options.memory)
         self._result, self._options, self._observer = result, options, observer
         self._cores = machine.checked_cores(options.jobs)
         self._assumptions = _checked_assumptions(options.assume)
-        self._needs = {"assumptions": bool(self._assumptions), "proof": options.proof is not None}
         self._deadline = started + (math.inf if options.timeout is None else options.timeout)
-        self._named: Strategy | None = None
-        if options.backend is not None:
-            settings = options.settings or {}
-            self._named = named_strategy(options.backend, settings, options.model, self._needs)
-        elif options.model is not None:
-            _check_model(options.model)
-        self.explanation: Callable[[], list[str]] = list
+        self._proof = _proof_output(options, source)
+        needs = Needs(bool(self._assumptions), self._proof.format if self._proof else None)
+        self._strategy = Strategy(
+            observer, needs, options.model, options.members, options.backend, options.settings
+        )
+
+    def explanation(self) -> list[str]:
+        return self._strategy.explanation()
+
+    def close(self) -> None:
+        if self._proof is not None:
+            self._proof.close()
 
     def checkpoint(self) -> None:
         if time.monotonic() >= self._deadline:
@@ -146,41 +161,30 @@ class _Call:
             raise Stopped("the formula does not fit in the memory limit")
 
     def decide(self, formula: Formula) -> None:
-        options = self._options
-        self._require_problem("sat")
-        strategy = self._named or automatic_strategy(
-            options.model, options.members, self._needs, self._observer
-        )
-        self.explanation = strategy.explanation
-        numbering = Numbering(formula, self._assumptions, may_renumber=options.proof is None)
+        self._strategy.prepare("sat")
+        numbering = Numbering(formula, self._assumptions, may_renumber=self._proof is None)
         request = self._request(numbering.assumptions, numbering.formula)
         with closing(Runner(request, self._observer)) as runner:
             try:
-                strategy.drive(runner, numbering.formula)
+                unit = first_try_seconds(formula.num_literals)
+                self._strategy.drive(runner, numbering.formula, unit)
             finally:
                 _record(self._result, runner, numbering)
 
     def optimise(self, instance: "WeightedFormula") -> None:
         from portfolio.solving.maxsat.optimise import optimise
         from portfolio.solving.maxsat.reduction import Reduction
-        from portfolio.solving.maxsat.strategy import Alone, MaxSatPortfolio
 
-        self._require_problem("maxsat")
-        if self._needs["proof"]:
+        if self._proof is not None:
             raise UsageError("a DRAT proof cannot show a MaxSAT optimum: leave out --proof")
-        if self._needs["assumptions"]:
+        if self._assumptions:
             raise UsageError("MaxSAT takes no assumptions: add them as hard unit clauses")
         if self._options.members is not None:
             raise UsageError("a solver of your own cannot be a MaxSAT member: leave out --members")
-        strategy = Alone(self._named) if self._named else MaxSatPortfolio(self._options.model)
-        self.explanation = strategy.explanation
+        self._strategy.prepare("maxsat")
         reduction = Reduction(instance)
         request = self._request((), reduction.instance.hard, reduction.instance.soft)
-        optimise(self._result, reduction, strategy, request, self._observer)
-
-    def _require_problem(self, problem: str) -> None:
-        if self._options.backend is not None:
-            require_problem(get_backend(self._options.backend), problem)
+        optimise(self._result, reduction, self._strategy, request, self._observer)
 
     def _request(self, assumptions: tuple[int, ...], formula: Formula, *more: Formula) -> Request:
         options, processes = self._options, self._memory.hand_out(formula, *more)
@@ -188,7 +192,7 @@ class _Call:
             formula,
             index(options.seed),
             assumptions,
-            options.proof,
+            self._proof,
             options.jobs or min(self._cores, processes),
             max(processes, options.jobs or 0),
             self._deadline,
@@ -205,29 +209,25 @@ def _for_cluster(options: Options) -> Options:
     return options._replace(backend=options.backend or _ON_CLUSTERS)
 
 
-def _check(options: Options, source: Source) -> None:
+def _check(options: Options) -> None:
     if options.timeout is not None and not options.timeout >= 0:
         raise UsageError(f"the timeout must be a number of seconds, not {options.timeout}")
     if not 0 <= index(options.seed) <= MAX_SEED:
         raise UsageError(f"the seed must lie in 0 to {MAX_SEED}, not {options.seed}")
     if options.settings and options.backend is None:
         raise UsageError("settings belong to one backend: name it with --backend")
-    if options.proof is not None:
-        require_writable(options.proof)
-        files: list[AnyPath | int] = [0, 1, 2]
-        files += [source] if isinstance(source, str | os.PathLike) else []
-        if any(is_same_file(options.proof, file) for file in files):
-            raise UsageError(
-                "the proof would overwrite the formula or the output: name another file"
-            )
 
 
-def _check_model(path: AnyPath) -> None:
-    from portfolio.solving.selector.model_file import require_model
-    from portfolio.solving.tuned_file import is_tuned_file
+def _proof_output(options: Options, source: Source) -> "ProofOutput | None":
+    if options.proof is None:
+        if options.proof_format != "drat":
+            raise UsageError("a proof format needs a file: name it with --proof")
+        return None
+    from portfolio.proofs.output import ProofOutput
 
-    if not is_tuned_file(path):
-        require_model(path)
+    given = (source, options.model, options.members)
+    inputs = [each for each in given if isinstance(each, str | os.PathLike)]
+    return ProofOutput(options.proof, options.proof_format, options.binary, inputs)
 
 
 def _checked_assumptions(given: Iterable[int]) -> tuple[int, ...]:
@@ -243,11 +243,11 @@ def _record(result: Result, runner: Runner, numbering: Numbering) -> None:
     if runner.answer is None:
         result.reason, result.stats = runner.reason(), runner.longest_stats()
         return
-    name, outcome = runner.answer
+    member, outcome = runner.answer
     if outcome.model is not None:
         result._values = numbering.original_model(outcome.model)
         result._variables = numbering.original_variables
     if outcome.core is not None and numbering.assumptions:
         result.core = [numbering.original_literal(literal) for literal in outcome.core]
     result.stats = dict(outcome.stats)
-    result.status, result.backend = outcome.status, runner.backend_of(name)
+    result.status, result.backend = outcome.status, backend_of(member).name

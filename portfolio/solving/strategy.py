@@ -1,154 +1,222 @@
-"""What to run: one named backend, or a first try and then what the selector picks."""
+"""The one way through a run, for a named backend, tuned settings or a model, SAT or MaxSAT.
 
-from __future__ import annotations
+They differ only in where the chances come from. A named backend is the whole of them. Otherwise
+one member opens, the formula is measured if that brings no answer, and a model gives the chances.
+"""
 
 import math
 import os
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from portfolio.backends.execute import require_abilities
-from portfolio.backends.interface import Backend
-from portfolio.backends.parameters import resolve
+from portfolio.backends.execute import requested_settings, require_abilities, require_problem
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath
-from portfolio.formula.cnf import Formula
-from portfolio.solving.member import LookUp, Member
+from portfolio.solving.member import (
+    COMMAND,
+    FALLBACK,
+    FIRST_FINDER,
+    MAXSAT_FALLBACK,
+    Member,
+    backend_of,
+)
+from portfolio.solving.planning.chances import Chances, only_fallback
+from portfolio.solving.planning.planner import Planner
 from portfolio.solving.runner import Observer, Runner
-from portfolio.solving.schedule import Schedule, Turn
 
 if TYPE_CHECKING:
-    from portfolio.solving.selection import Selector
+    from portfolio.processes.pool import AnyFormula
+    from portfolio.solving.selector.selector import Selector
+    from portfolio.solving.tuned_file import TunedSettings
 
-RESERVE = Member("kissat", "kissat", {})
 # Each takes over if the one before it dies. Kissat takes no assumptions.
-_RESERVES = (RESERVE, *(Member(name, name, {}) for name in ("cadical", "vsids-glucose")))
+_FALLBACKS = (FALLBACK, *(Member(name, name, {}) for name in ("cadical", "vsids-glucose")))
 
 
-def first_try_seconds(literals: float) -> float:
-    """About what measuring the formula and planning would cost."""
-    return 0.015 + 1e-7 * literals
+class Needs(NamedTuple):
+    assumptions: bool = False
+    proof: str | None = None
+    """Its format."""
+
+    def are_met_by(self, member: Member) -> bool:
+        if self.proof is not None:
+            return self.proof in backend_of(member).proof_formats
+        return not self.assumptions or backend_of(member).takes_assumptions
+
+    def __str__(self) -> str:
+        return "take assumptions" if self.proof is None else f"write a {self.proof.upper()} proof"
 
 
-def reserves_for(needs: Mapping[str, bool]) -> Sequence[Member]:
-    reserves = _RESERVES[1:] if needs["assumptions"] else _RESERVES
-    require_abilities(get_backend(reserves[0].backend), **needs)
-    return reserves
-
-
-def follow_to_the_end(
-    runner: Runner, schedule: Schedule, reserves: Sequence[Member], look_up: LookUp
-) -> None:
-    """The schedule has a share for the first reserve, which passes on if that one dies."""
-    by_name = {member.name: member for member in reserves}
-
-    def with_reserves(name: str) -> tuple[Member, Backend]:
-        return (by_name[name], get_backend(name)) if name in by_name else look_up(name)
-
-    find: LookUp = with_reserves
-    if runner.cores > 1:
-        from portfolio.solving.spreading import spread
-
-        schedule, find = spread(schedule, find, runner.cores, runner.may_split)
-    holder = reserves[0]
-    for member in reserves:
-        if member != holder:
-            schedule, holder = schedule.handed_over(holder.name, member.name), member
-            # With its own small share, it may have been the first to go when memory ran short.
-            runner.revive(member.name)
-        runner.follow(schedule, find, essential=member.name)
-    runner.follow(schedule, find)
-
-
-class Strategy(Protocol):
-    def drive(self, runner: Runner, formula: Formula) -> None: ...
-
-    def explanation(self) -> list[str]: ...
-
-
-class OneMember:
-    def __init__(self, member: Member, backend: Backend) -> None:
-        self._member, self._backend = member, backend
-
-    def drive(self, runner: Runner, formula: Formula) -> None:
-        self.run_for(runner, math.inf)
-
-    def run_for(self, runner: Runner, seconds: float) -> None:
-        name = self._member.name
-        schedule = Schedule((Turn(name, seconds),), {}, name if self._backend.parallel else None)
-        runner.follow(schedule, lambda name: (self._member, self._backend))
-
-    def explanation(self) -> list[str]:
-        return [f"{self._member.name} was asked for by name"]
-
-
-class Portfolio:
-    """The first try is the start of the reserve's run, so its work is never lost."""
+class Strategy:
+    """Reads a user's files at once, so that a fault in them shows on easy formulas too."""
 
     def __init__(
         self,
-        model: AnyPath | None,
-        members: AnyPath | None,
-        needs: Mapping[str, bool],
         observer: Observer,
+        needs: Needs = Needs(),  # noqa: B008
+        model: AnyPath | None = None,
+        members: AnyPath | None = None,
+        backend: str | None = None,
+        settings: Mapping[str, object] | None = None,
     ) -> None:
-        self._reserves = reserves_for(needs)
-        self._reserve = self._reserves[0]
-        self._backend = get_backend(self._reserve.backend)
-        self._model, self._members, self._needs, self._observer = model, members, needs, observer
-        # A user's files are read at once, so that a fault in them shows on easy formulas too.
-        self._selector = None if model is None and members is None else self._load()
+        self._observer, self._needs, self._members = observer, needs, members
+        self._tuned = None if model is None else _tuned_settings(model, backend)
+        self._model = None if self._tuned else model
+        self._named: Member | None = None
+        self._selector: Selector | None = None
+        self._fallbacks = _FALLBACKS[1:] if needs.assumptions else _FALLBACKS
+        self._opening, self._problem = self._fallbacks[0], "sat"
+        self._planner: Planner | None = None
+        first = get_backend(backend or self._opening.backend)
+        abilities: dict[str, Any] = {"assumptions": needs.assumptions, "proof": bool(needs.proof)}
+        abilities["proof_format"] = needs.proof or "drat"
+        require_abilities(first, **abilities)
+        if backend is not None:
+            own = requested_settings(first, settings or {}, **abilities)
+            tuned = self.tuned(Member(backend, backend, {})).settings
+            given = {name: own[name] for name in settings or ()}
+            self._named = Member(backend, backend, {**tuned, **given})
 
-    def _load(self) -> Selector:
-        from portfolio.solving.selection import Selector
+    @property
+    def is_named(self) -> bool:
+        return self._named is not None
 
-        return Selector(self._model, self._members, self._reserve, self._needs, self._observer)
+    def prepare(self, problem: str) -> None:
+        """Once the input has told SAT from MaxSAT."""
+        self._problem = problem
+        if self._named is not None:
+            return require_problem(backend_of(self._named), problem)
+        if self._tuned is not None:
+            self._tuned.require_problem(problem)
+        if problem == "maxsat":
+            self._opening, self._fallbacks = (
+                self.tuned(FIRST_FINDER),
+                (self.tuned(MAXSAT_FALLBACK),),
+            )
+        if self._model is not None or self._members is not None:
+            self._load()
 
-    def drive(self, runner: Runner, formula: Formula) -> None:
-        reserve = OneMember(self._reserve, self._backend)
-        reserve.run_for(runner, first_try_seconds(formula.num_literals))
-        if runner.answer is not None:
-            return
+    def tuned(self, member: Member) -> Member:
+        """With the tuned settings in place of its backend's defaults."""
+        tuned = (
+            self._tuned and member.name == member.backend and self._tuned.of_backend(member.name)
+        )
+        if not tuned or not tuned.settings:
+            return member
+        # For SAT the fallback keeps its defaults, and so its name: the settings may not suit.
+        return tuned._replace(name=member.name + "-tuned" * (self._problem == "sat"))
+
+    def drive(self, runner: Runner, instance: "AnyFormula", unit: float) -> None:
+        if self._named is not None:
+            wide = self._named if backend_of(self._named).parallel else None
+            return runner.follow(Planner(Chances.of_one(self._named), unit, wide=wide))
+        if self._problem == "sat" and runner.request.proof is None:
+            from portfolio.backends.exchange.connection import Exchange
+
+            runner.exchange = Exchange(runner.request.formula, 16 + 2 * runner.request.cores)
+        lead = self._lead(unit)
+        if lead is None or self._tuned is None:
+            runner.follow(Planner(Chances.of_one(self._opening), unit), unit)
+        elif len(self._tuned.members) == 1:
+            return self._follow_to_the_end(runner, lead, unit)
+        else:
+            runner.follow(Planner(lead, unit, self._fallbacks[0]), self._tuned.lead_seconds + unit)
+        if runner.answer is None:
+            chances = self._selected(runner, instance, unit)
+            self._follow_to_the_end(runner, chances.mixed(lead, 0.5) if lead else chances, unit)
+
+    def _lead(self, unit: float) -> Chances | None:
+        """What tuned settings expect: their first member answers nine times in ten, typically in
+        a quarter of `lead_seconds`. For MaxSAT they only replace the defaults."""
+        if self._tuned is None or self._problem == "maxsat":
+            return None
+        backend = self._tuned.members[0].backend
+        lead = self.tuned(Member(backend, backend, {}))
+        if not self._needs.are_met_by(lead):
+            self._observer.warn(f"{lead.name} is left out: it cannot {self._needs}")
+            lead = self._fallbacks[0]
+        self._opening = lead
+        expected = Chances([lead], [[self._tuned.lead_seconds / 4 / unit]], [1.0])
+        return expected.mixed(only_fallback(self._fallbacks[0]), 0.1)
+
+    def _load(self) -> "Selector":
+        from portfolio.solving.selector.selector import Selector
+
+        self._selector = self._selector or Selector(self._model, self._members, self._problem)
+        return self._selector
+
+    def _selected(self, runner: Runner, instance: "AnyFormula", unit: float) -> Chances:
         runner.free_a_core()
-        selector = self._selector = self._selector or self._load()
-        schedule = selector.schedule(runner, formula)
-        follow_to_the_end(runner, schedule, self._reserves, selector.look_up)
+        selector = self._load()
+        chances = selector.chances(instance, unit, runner.compute)
+        commands = [m.name for m in chances.members if m.backend == COMMAND and not m.own_backend]
+        for name in commands:
+            self._observer.warn(f"{name} is left out: name its command with --members")
+        chances = chances.without(*commands).replaced(selector.fallback.name, self._fallbacks[0])
+        for member in chances.members:
+            if (tuned := self.tuned(member)) != member:
+                chances = chances.with_member(tuned, chances.needs_of(member.name))
+                if member.name not in (tuned.name, self._fallbacks[0].name):
+                    chances = chances.without(member.name)
+        if unable := [m.name for m in chances.members if not self._needs.are_met_by(m)]:
+            self._observer.comment(f"left out, as they cannot {self._needs}: {', '.join(unable)}")
+        return chances.without(*unable)
+
+    def _follow_to_the_end(self, runner: Runner, chances: Chances, unit: float) -> None:
+        request, holder, wide = runner.request, self._fallbacks[0], None
+        chances = chances.with_member(holder, chances.needs_of(holder.name))
+        self._planner = Planner(chances, unit, holder)
+        if request.cores > 1:
+            from portfolio.solving.planning.copies import with_copies
+
+            chances, wide = with_copies(chances, request.cores, holder, self._needs.are_met_by)
+        for fallback in self._successors(runner, chances):
+            chances, holder = chances.replaced(holder.name, fallback), fallback
+            runner.follow(Planner(chances, unit, fallback, wide))
+            if runner.answer is not None:
+                return
+        # Without a complete member nothing but a time limit would end an unsatisfiable run.
+        if request.deadline < math.inf:
+            runner.follow(Planner(chances, unit))
+
+    def _successors(self, runner: Runner, chances: Chances) -> Iterator[Member]:
+        yield self._fallbacks[0]
+        for member in self._fallbacks[1:]:
+            # Having had little time, it may have been the first to go when memory ran short.
+            runner.gone.discard(member.name)
+            yield member
+        yield from (
+            m for m in chances.members if m.name not in runner.gone and backend_of(m).complete
+        )
 
     def explanation(self) -> list[str]:
-        lines = self._selector.explanation() if self._selector else []
-        return lines or [f"picked {self._reserve.name} for a brief first try, before any feature"]
+        if self._named is not None:
+            return [f"{self._named.name} was asked for by name"]
+        lines = []
+        if self._tuned is not None and self._problem == "sat":
+            name, seconds = self._opening.name, self._tuned.lead_seconds
+            lines = [f"picked {name}: the tuned settings expect it within {seconds:g} s"]
+        if self._selector is not None and self._planner is not None:
+            lines += self._selector.explanation(self._planner)
+        lines = lines or [f"picked {self._opening.name} for a brief first try, before any feature"]
+        if self._tuned is not None and self._problem == "maxsat":
+            changed = [member.backend for member in self._tuned.members if member.settings]
+            lines += [f"where {name} runs, it has tuned settings" for name in changed]
+        return lines
 
 
-def automatic_strategy(
-    model: AnyPath | None, members: AnyPath | None, needs: Mapping[str, bool], observer: Observer
-) -> Strategy:
-    if model is not None:
-        from portfolio.solving.tuned_file import is_tuned_file, read_tuned
-
-        if is_tuned_file(model):
-            from portfolio.solving.tuned_strategy import TunedPortfolio
-
-            return TunedPortfolio(read_tuned(model), members, needs, observer)
-    return Portfolio(model, members, needs, observer)
-
-
-def named_strategy(
-    name: str, settings: Mapping[str, object], model: AnyPath | None, needs: Mapping[str, bool]
-) -> Strategy:
-    backend = get_backend(name)
-    if model is not None:
-        settings = {**_tuned_settings(name, model), **settings}
-    require_abilities(backend, **needs)
-    return OneMember(Member(name, name, resolve(backend.parameters, settings)), backend)
-
-
-def _tuned_settings(name: str, model: AnyPath) -> Mapping[str, object]:
+def _tuned_settings(path: AnyPath, backend: str | None) -> "TunedSettings | None":
+    """None for a trained model, of which only the first line is read as yet."""
+    from portfolio.solving.selector.model_file import require_model
     from portfolio.solving.tuned_file import is_tuned_file, read_tuned
 
-    if os.path.isfile(model) and not is_tuned_file(model):
+    if backend is None and not is_tuned_file(path):
+        require_model(path)
+        return None
+    if os.path.isfile(path) and not is_tuned_file(path):
         raise UsageError("a trained model picks the backends itself: give it without --backend")
-    member = read_tuned(model).of_backend(name)
-    if member is None:
-        raise UsageError(f"{model} holds no settings for {name}")
-    return member.settings
+    tuned = read_tuned(path)
+    if backend is not None and tuned.of_backend(backend) is None:
+        raise UsageError(f"{path} holds no settings for {backend}")
+    return tuned

@@ -25,8 +25,8 @@ sys.platform = "freebsd14"
 for name in ("sched_getaffinity", "O_TMPFILE", "memfd_create"):
     vars(os).pop(name, None)
 del time.clock_gettime
-from portfolio.solving import strategy
-strategy.first_try_seconds = lambda literals: 0
+from portfolio.solving import solve
+solve.first_try_seconds = lambda literals: 1e-4
 from portfolio.commands.main import run
 run()
 """

@@ -5,15 +5,13 @@ import struct
 import tempfile
 import zlib
 from array import array
-from itertools import islice
 from pathlib import Path
 
 from portfolio.backends.parameters import resolve
 from portfolio.backends.registry import get_backend
 from portfolio.solving.member import COMMAND, Member
-from portfolio.solving.selection import check_names
-from portfolio.solving.selector.anytime import AnytimeAdviser
-from portfolio.solving.selector.explain import explain, explain_maxsat
+from portfolio.solving.planning.planner import FLOOR, Planner
+from portfolio.solving.selector.explain import explain
 from portfolio.solving.selector.forest import Forest
 from portfolio.solving.selector.model import (
     Anytime,
@@ -22,49 +20,40 @@ from portfolio.solving.selector.model import (
     Policy,
     Scale,
     View,
-    assess,
-    refine,
 )
 from portfolio.solving.selector.model_file import load_model, save_model
-from portfolio.solving.selector.planning import Adviser
+from portfolio.solving.selector.selector import check_names, consult
 from portfolio.solving.tuned_file import read_tuned
 from tests.fuzzing.target import Target, written
 
 # Like either training instance, between them, far from both, and not measured.
 _FEATURES = [{"x": 1.0, "y": 1.0}, {"x": 9.0, "y": 9.0}, {"x": 3.0}, {"x": -1e300, "y": 1e300}, {}]
+_UNIT = 10.0
 
 
 def sealed(body):
-    return b"portfolio-model 1\n%08x\n%s" % (zlib.crc32(body), body)
+    version = 1 if b'"reserve"' in body else 2
+    return b"portfolio-model %d\n%08x\n%s" % (version, zlib.crc32(body), body)
 
 
 def check_model(data, folder):
     path = written(folder / "model", sealed(data))
     model = load_model(path, "maxsat" if b"incomplete" in data else "sat")
-    adviser = Adviser(model) if model.anytime is None else AnytimeAdviser(model)
-    for features, cores in zip(_FEATURES, (1, 2, 4, 1, 2), strict=True):
-        assessment = assess(model, features)
-        if adviser.choice_is_open(assessment, model.policy):
-            assessment = refine(model.full, assessment, features)
-        plan = adviser.plan(assessment, model.policy, cores)
-        _check_schedule(plan.schedule, model)
-        explainer = explain if model.anytime is None else explain_maxsat
-        assert all(explainer(adviser, features, assessment, plan))
+    fallback = model.members[model.fallback]
+    for features in _FEATURES:
+        chances, _, assessment = consult(model, lambda groups, known=features: known, _UNIT)
+        planner = Planner(chances, _UNIT, fallback)
+        shares = planner.shares_by(10 * _UNIT)
+        assert math.isclose(sum(shares.values()), 1, rel_tol=1e-6)
+        assert shares.get(fallback.name, 0) > FLOOR / 10 or chances.shares
+    assert all(explain(model, features, assessment, planner))
     check_names(model, path)
-
-
-def _check_schedule(schedule, model):
-    names = {member.name for member in model.members}
-    assert model.members[model.reserve].name in schedule.shares
-    assert all(0.001 < share <= 1.001 for share in schedule.shares.values())
-    for name, until in islice(schedule.turns(), len(schedule.opening) + 5):
-        assert name in names and 0 <= until < math.inf
 
 
 def check_tuned(data, folder):
     tuned = read_tuned(written(folder / "tuned", data))
     assert tuned.members and 0 <= tuned.lead_seconds < math.inf
-    for _, backend, settings in tuned.members:
+    for _, backend, settings, _ in tuned.members:
         assert backend != COMMAND
         assert settings.items() <= resolve(get_backend(backend).parameters, settings).items()
 
@@ -94,11 +83,10 @@ def small_model(problem="sat"):
             Member("b", "dpll", {}),
             Member("c", "walksat", {"greed": 1}),
         ],
-        reserve=0,
+        fallback=0,
         cutoff=10,
         families=["f", "g"],
         ends=array("f", [5, math.inf, 0.1, -2, math.inf, 0.5]).tobytes(),
-        best_seconds=[0, 0],
         costly_seconds=[0, 0.1],
         cheap=View(["basic"], [x], _stumps(2, 1, 2)),
         full=View(["basic", "parity"], [x, y], _stumps(1, 2, 2)),
@@ -107,7 +95,7 @@ def small_model(problem="sat"):
         candidates=[0, 1, 2],
         points=points,
         familiar_distance=0.3,
-        policy=Policy({"weighting": 1, "p": 1, "k": 1}, 0.1, 1, 0.3, 3),
+        policy=Policy({"weighting": 1, "p": 1, "k": 1}, 3),
     )
     if problem == "sat":
         return model

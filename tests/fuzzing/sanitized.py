@@ -11,7 +11,7 @@ MODULES = (
     "portfolio.native.memory",
     "portfolio.proofs.checker",
     "portfolio.solving.selector.forest",
-    "portfolio.solving.selector.planner",
+    "portfolio.solving.planning.posterior",
 )
 _FLAGS = "-shared -fPIC -w -O1 -g -fsanitize=address,undefined,fuzzer-no-link"
 # An empty vector is a null pointer, and loops over it add 0 to that.

@@ -1,12 +1,10 @@
 import json
-from functools import partial
 
 import pytest
 
 import portfolio
 from portfolio.commands.main import main
 from portfolio.learning.exchange import shipped_records
-from portfolio.learning.fitting import fit_model
 from portfolio.learning.members import DEFAULT_MEMBERS
 from portfolio.learning.policy_search import DEFAULT_POLICY
 from portfolio.learning.records import Run
@@ -68,8 +66,7 @@ def made_up_shipped_runs(monkeypatch):
 
 
 def test_the_shipped_runs_make_a_model_of_the_default_members(tmp_path, monkeypatch):
-    without_search = partial(fit_model, policy=DEFAULT_POLICY)
-    monkeypatch.setattr("portfolio.learning.training.train_model", without_search)
+    monkeypatch.setattr("portfolio.learning.policy_search.choose_policy", lambda _: DEFAULT_POLICY)
     training = portfolio.train(out=tmp_path / "model")
     model = load_model(tmp_path / "model")
     assert len(model.families) == training.instances == len(shipped_records().instances)

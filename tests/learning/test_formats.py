@@ -18,9 +18,8 @@ from portfolio.learning.exchange import stored_records
 from portfolio.learning.records import Instance, Records, Run, instance_key
 from portfolio.learning.store import Store
 from portfolio.solving.member import Member
-from portfolio.solving.selector.model import assess
 from portfolio.solving.selector.model_file import load_model
-from portfolio.solving.selector.planning import Adviser
+from portfolio.solving.selector.selector import consult
 from tests.learning.synthetic import make_records, make_store
 from tests.support import random_ksat
 
@@ -32,14 +31,14 @@ def test_format_1_store_and_csv_open_whole(tmp_path):
     assert stored_records(store) == read_csv_folder(SAMPLES / "format-1-csv") == make_records(6)
 
 
-def test_format_1_model_picks_and_solves():
-    model = load_model(SAMPLES / "format-1.model")
+@pytest.mark.parametrize("sample", ["format-1.model"])
+def test_a_model_of_each_format_picks_and_solves(sample):
+    model = load_model(SAMPLES / sample)
     for density, name in ((3.0, "walksat"), (5.0, "lookahead")):
-        lead = Adviser(model).lead(
-            assess(model, {"density": density, "literals": 5e3}), model.policy
-        )
-        assert model.members[lead].name == name
-    assert portfolio.solve(random_ksat(220, 5), model=SAMPLES / "format-1.model").status == "UNSAT"
+        features = {"density": density, "literals": 5e3}
+        chances = consult(model, lambda groups, known=features: known, 0.02)[0]
+        assert next(iter(chances.likely_winners())) == name
+    assert portfolio.solve(random_ksat(220, 5), model=SAMPLES / sample).status == "UNSAT"
 
 
 def test_the_key_of_an_instance_never_changes():
@@ -75,7 +74,9 @@ def test_a_bad_csv_row_is_named_and_nothing_is_imported(tmp_path):
     folder = shutil.copytree(SAMPLES / "format-1-csv", tmp_path / "csv")
     with (folder / "runs.csv").open("a") as file:
         file.write("key000,kissat,MAYBE,1,10,test,\n")
-    with pytest.raises(portfolio.InputError, match=r"runs\.csv: line 20, column status: unknown status"):
+    with pytest.raises(
+        portfolio.InputError, match=r"runs\.csv: line 20, column status: unknown status"
+    ):
         portfolio.import_runs(folder, data=tmp_path / "store")
     assert not (tmp_path / "store").exists()
 
@@ -109,7 +110,7 @@ def test_a_newer_or_foreign_store_is_refused_and_left_alone(tmp_path, statement,
     ("damage", "message"),
     [
         (lambda data: b"\x80\x04" + data, "not a Portfolio model"),
-        (lambda data: data.replace(b"model 1", b"model 2", 1), "format 2"),
+        (lambda data: data.replace(b"model 1", b"model 3", 1), "format 3"),
         (lambda data: data[:-1], "checksum"),
     ],
 )

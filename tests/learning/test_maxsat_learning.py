@@ -17,9 +17,9 @@ from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
 from portfolio.learning.policy_search import train_model
 from portfolio.learning.records import Improvement, Instance, Measured, Records, Run
 from portfolio.learning.store import Store
-from portfolio.solving.selector.anytime import AnytimeAdviser
-from portfolio.solving.selector.model import assess
+from portfolio.solving.planning.planner import Planner
 from portfolio.solving.selector.model_file import load_model, save_model
+from portfolio.solving.selector.selector import consult
 from tests.maxsat_support import brute_force_optimum, random_instance, wcnf_text
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -64,9 +64,9 @@ def test_scores_follow_the_evaluation():
 def test_the_schedule_favours_the_winner_and_keeps_both_kinds(model, tmp_path, size, lead):
     save_model(model, tmp_path / "m")
     loaded = load_model(tmp_path / "m", "maxsat")
-    assessment = assess(loaded, {"variables": size, "literals": 9 * size})
-    shares = AnytimeAdviser(loaded).plan(assessment, loaded.policy).schedule.shares
-    assert min(shares["weighting"], shares["core-guided"]) > 0.04
+    chances = consult(loaded, lambda groups: {"variables": size, "literals": 9 * size}, 0.02)[0]
+    shares = Planner(chances, 0.02, loaded.members[loaded.fallback]).shares_by(10)
+    assert min(shares["weighting"], shares["core-guided"]) > 0.02
     assert shares[lead] > 0.2
 
 

@@ -9,7 +9,7 @@ import portfolio
 from portfolio.learning.members import candidates
 from portfolio.learning.turns import prepare_jobs
 from portfolio.processes.memory import private_bytes
-from portfolio.solving.selection import shipped_model
+from portfolio.solving.selector.selector import shipped_model
 from tests.processes import children_of
 
 ENDLESS = portfolio.generate("uniform", variables=2000, ratio=4.6, seed=1)

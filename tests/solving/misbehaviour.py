@@ -1,8 +1,28 @@
-"""Stand-ins for an engine that goes wrong."""
+"""Stand-ins for a planner, and for an engine that goes wrong."""
 
+import math
 import time
 
+from portfolio.solving.planning.planner import Turn
+
 MEGABYTE = 1 << 20
+
+
+class InOrder:
+    """A planner that gives out these turns, then endless ones to the members that are left."""
+
+    fallback = wide = None
+
+    def __init__(self, *turns):
+        self._turns = turns
+
+    def next_turns(self, clocks, gone, cores, seconds_left):
+        due = {}
+        for member, until in [*self._turns, *((member, math.inf) for member, _ in self._turns)]:
+            spent = clocks[member.name].spent if member.name in clocks else 0
+            if member.name not in gone and spent < until:
+                due.setdefault(member.name, Turn(member, until - spent))
+        return list(due.values())[:cores]
 
 
 def hang(*arguments, **options):

@@ -1,14 +1,12 @@
 """Limits are kept, and nothing is left behind, whatever goes wrong."""
 
 import json
-import math
 import os
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -17,9 +15,10 @@ import portfolio
 from portfolio.backends.bundled import kissat
 from portfolio.backends.interface import Outcome
 from portfolio.processes.worker import warn_parent
-from portfolio.solving import runner, selection
-from portfolio.solving.schedule import Schedule, Turn
-from portfolio.solving.strategy import follow_to_the_end, reserves_for
+from portfolio.solving import runner
+from portfolio.solving.member import Member
+from portfolio.solving.planning.chances import Chances
+from portfolio.solving.selector import selector
 from tests.processes import children_of, portfolio_command
 from tests.solving.misbehaviour import MEGABYTE, hang, hoard
 
@@ -44,7 +43,7 @@ def test_a_named_pipe_waits_for_its_writer(tmp_path):
     assert result.result().model == [-1]
 
 
-@pytest.mark.parametrize(("module", "phase"), [(selection, "extract"), (kissat, "_solve")])
+@pytest.mark.parametrize(("module", "phase"), [(selector, "extract"), (kissat, "_solve")])
 def test_the_timeout_covers_a_phase_that_hangs(monkeypatch, intractable, module, phase):
     monkeypatch.setattr(module, phase, hang)
     before = children_of(os.getpid())
@@ -60,7 +59,7 @@ def test_with_no_member_left_the_reason_names_the_cause(monkeypatch):
     assert "kissat: out of memory" in result.reason
 
 
-def test_the_others_go_on_when_every_reserve_is_dead(monkeypatch):
+def test_the_others_go_on_when_every_fallback_is_dead(monkeypatch):
     start = runner.start_member
 
     def sabotaged(member, backend, *arguments, **options):
@@ -78,19 +77,29 @@ def test_a_successor_that_was_dropped_earlier_starts_afresh(monkeypatch):
 
     def sabotaged(member, backend, *arguments, **options):
         started.append(member.name)
-        if len(started) <= 2:
+        if started.count(member.name) == 1:
+            is_last = member.name == "kissat"
+            backend = backend._replace(run=lambda task: time.sleep(is_last) or os._exit(9))
+        return start(member, backend, *arguments, **options)
+
+    monkeypatch.setattr(runner, "start_member", sabotaged)
+    cadical = Chances.of_one(Member("cadical", "cadical", {}))
+    monkeypatch.setattr(selector.Selector, "chances", lambda *arguments: cadical)
+    result = portfolio.solve(portfolio.generate("pigeonhole", holes=8), jobs=1)
+    assert (started, result.status) == (["kissat", "cadical", "cadical"], "UNSAT")
+
+
+def test_without_a_time_limit_the_run_ends_with_the_last_complete_member(monkeypatch):
+    start = runner.start_member
+
+    def sabotaged(member, backend, *arguments, **options):
+        if backend.complete:
             backend = backend._replace(run=lambda task: os._exit(9))
         return start(member, backend, *arguments, **options)
 
     monkeypatch.setattr(runner, "start_member", sabotaged)
-    request = runner.Request(portfolio.Formula([[1], [-1]]), 0, (), None, 1, 9, math.inf)
-    schedule = Schedule((Turn("cadical", math.inf),), {"kissat": 1.0})
-    with closing(runner.Runner(request, runner.Observer())) as racing:
-        follow_to_the_end(
-            racing, schedule, reserves_for({"assumptions": False, "proof": False}), None
-        )
-    assert started == ["cadical", "kissat", "cadical"]
-    assert racing.answer[1].status == "UNSAT"
+    result = portfolio.solve(portfolio.generate("uniform", variables=5000, ratio=4.5), jobs=1)
+    assert (result.status, "kissat: exit 9" in result.reason) == ("UNKNOWN", True)
 
 
 def test_a_members_warning_reaches_the_user(monkeypatch):

@@ -18,9 +18,9 @@ from portfolio.solving.maxsat.reduction import Reduction
 from portfolio.solving.member import Member
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer, Request
-from portfolio.solving.schedule import Schedule
 from portfolio.solving.selector.model_file import shipped_model_path
 from tests.maxsat_support import brute_force_optimum, cost_of, random_instance
+from tests.solving.misbehaviour import InOrder
 from tests.support import pigeonhole
 
 
@@ -94,17 +94,19 @@ def race(**scripts):
     """The scripts run as members on an instance where x1 costs 3, and its negation 5."""
 
     class Everyone:
-        def drive(self, runner, instance):
-            runner.follow(Schedule((), dict.fromkeys(scripts, 0.5)), look_up)
+        is_named = True
 
-    def look_up(name):
+        def drive(self, runner, instance, unit):
+            runner.follow(InOrder(*((member(name), math.inf) for name in scripts)))
+
+    def member(name):
         backend = Backend(name, "", lambda task: scripts[name](task.objective.board), (), True)
-        return Member(name, name, {}), backend._replace(problem="maxsat")
+        return Member(name, name, {}, backend._replace(problem="maxsat"))
 
     result, observer = Result(), Observer()
     observer.warn = result.warnings.append
     reduction = Reduction(weighted_formula(Formula([]), Formula([[-1], [1]]), array("q", [3, 5])))
-    request = Request(reduction.instance.hard, 0, (), None, 1, 4, math.inf)
+    request = Request(reduction.instance.hard, 0, (), None, 2, 4, math.inf)
     optimise(result, reduction, Everyone(), request, observer)
     return result
 

@@ -3,7 +3,6 @@ import os
 import signal
 import time
 from contextlib import closing
-from itertools import islice
 
 import pytest
 
@@ -13,9 +12,8 @@ from portfolio.processes.worker import Worker, wait
 from portfolio.solving.budget import MemoryBudget
 from portfolio.solving.member import Member
 from portfolio.solving.runner import Observer, Request, Runner, Stopped
-from portfolio.solving.schedule import Schedule, Turn
 from tests.processes import children_of
-from tests.solving.misbehaviour import hoard
+from tests.solving.misbehaviour import MEGABYTE, InOrder, hoard
 
 MODEL = Outcome("SAT", b"\0\1")
 
@@ -37,38 +35,29 @@ class Warnings(Observer, list):
     warn = list.append
 
 
-def race(runs, schedule, cores=1, processes=9, limit=60, memory=None):
+def member(name, run):
+    return Member(name, name, {}, Backend(name, "", run, (), True))
+
+
+def race(*turns, cores=1, processes=9, limit=60, memory=None):
+    """Each turn is a member and its total time by the end of that turn."""
     deadline = time.monotonic() + limit
     request = Request(Formula([[1]]), 0, (), None, cores, processes, deadline, memory)
     warnings = Warnings()
     with closing(Runner(request, warnings)) as runner:
-        runner.follow(
-            schedule, lambda name: (Member(name, name, {}), Backend(name, "", runs[name], (), True))
-        )
+        runner.follow(InOrder(*turns))
     return runner, warnings
 
 
-def test_shares_divide_the_time_after_the_opening():
-    schedule = Schedule((Turn("c", 1.0),), {"a": 0.25, "b": 0.75})
-    given = dict(islice(schedule.turns(), 41))
-    assert given["c"] == 1.0
-    assert given["b"] == pytest.approx(3 * given["a"])
-
-
-def test_due_turns_skip_the_retired_and_fill_the_cores():
-    schedule = Schedule((Turn("c", 1.0),), {"a": 0.25, "b": 0.75})
-    assert schedule.due({}, set(), 1) == [Turn("c", 1.0)]
-    assert [turn.member for turn in schedule.due({"c": 2.0}, set(), 4)] == ["b", "a"]
-    assert [turn.member for turn in schedule.due({"a": 1e6}, {"b", "c"}, 2)] == ["a"]
-    assert schedule.due({}, {"a", "b", "c"}, 2) == []
+SOUND = member("sound", spin(0))
 
 
 def test_one_core_is_shared_and_paused_work_is_kept():
     started = time.monotonic()
-    runs = {"endless": spin(math.inf), "slow": spin(0.3)}
-    runner, _ = race(runs, Schedule((), {"endless": 0.5, "slow": 0.5}))
+    both = member("endless", spin(math.inf)), member("slow", spin(0.3))
+    runner, _ = race(*((each, step / 10) for step in range(1, 300) for each in both))
     used = sum(worker.cpu_seconds for worker in runner.workers.values())
-    assert runner.answer[0] == "slow"
+    assert runner.answer[0].name == "slow"
     assert runner.workers["slow"].cpu_seconds < 0.6
     assert used < 1.1 * (time.monotonic() - started)
 
@@ -82,9 +71,8 @@ def test_one_core_is_shared_and_paused_work_is_kept():
     ],
 )
 def test_a_faulty_member_is_dropped_and_the_others_go_on(fault, message):
-    schedule = Schedule((Turn("faulty", math.inf),), {"sound": 1.0})
-    runner, warnings = race({"faulty": fault, "sound": spin(0)}, schedule)
-    assert runner.answer[0] == "sound"
+    runner, warnings = race((member("faulty", fault), math.inf), (SOUND, math.inf))
+    assert runner.answer[0].name == "sound"
     assert len(warnings) == 1
     assert message in warnings[0]
 
@@ -92,30 +80,51 @@ def test_a_faulty_member_is_dropped_and_the_others_go_on(fault, message):
 def test_a_member_that_exceeds_the_memory_is_dropped_and_the_others_go_on():
     memory = MemoryBudget(100)
     memory.hand_out(Formula([[1]]))
-    schedule = Schedule((Turn("greedy", math.inf),), {"sound": 1.0})
-    runner, warnings = race({"greedy": hoard, "sound": spin(0)}, schedule, memory=memory)
-    assert (runner.answer[0], warnings) == ("sound", ["greedy was dropped: out of memory"])
+    runner, warnings = race((member("greedy", hoard), math.inf), (SOUND, 1), memory=memory)
+    assert (runner.answer[0].name, warnings) == ("sound", ["greedy was dropped: out of memory"])
 
 
 def test_without_room_a_member_waits_until_another_has_ended():
-    runs = {"first": spin(0.3, Outcome("UNKNOWN")), "second": spin(0)}
-    runner, _ = race(runs, Schedule((), {"first": 0.6, "second": 0.4}), cores=2, processes=1)
-    assert runner.answer[0] == "second"
+    first, second = member("first", spin(0.3, Outcome("UNKNOWN"))), member("second", spin(0))
+    runner, _ = race((first, math.inf), (second, math.inf), cores=2, processes=1)
+    assert runner.answer[0].name == "second"
     assert runner.workers["first"].result is not None
 
 
-def test_a_member_with_only_an_opening_turn_makes_way_for_the_lead():
-    runs = {"reserve": spin(math.inf), "brief": spin(math.inf), "lead": spin(0)}
-    opening = (Turn("reserve", 0.01), Turn("brief", 0.01))
-    runner, _ = race(runs, Schedule(opening, {"reserve": 0.1, "lead": 0.9}), processes=2)
-    assert runner.answer[0] == "lead"
+def test_without_room_a_paused_member_makes_way():
+    a, b = member("a", spin(math.inf)), member("b", spin(math.inf))
+    runner, warnings = race((a, 0.01), (b, 0.01), (SOUND, math.inf), processes=2)
+    assert (runner.answer[0], warnings) == (SOUND, [])
+
+
+def test_a_member_that_has_had_its_chance_gives_its_memory_back_and_may_start_again(monkeypatch):
+    monkeypatch.setattr("portfolio.solving.runner._IDLE_BYTES", 50 * MEGABYTE)
+    monkeypatch.setattr(Worker, "added_bytes", 100 * MEGABYTE)
+    starts, launch = [], Runner._launch
+    monkeypatch.setattr(
+        Runner, "_launch", lambda self, who, cores: starts.append(who.name) or launch(self, who, 1)
+    )
+    brief, lead = member("brief", spin(0.4)), member("lead", spin(math.inf))
+
+    class Script(InOrder):
+        def next_turns(self, clocks, *others):
+            # The lead goes on until the brief turn is a small part of the time, whatever the load.
+            spent = clocks["brief"].reached if len(starts) == 2 else 0
+            self._turns = (brief, 0.001), (lead, 15 * spent), (lead, 20 * spent + 0.01)
+            return super().next_turns(clocks, *others)
+
+    request = Request(Formula([[1]]), 0, (), None, 1, 9, math.inf)
+    with closing(Runner(request, Observer())) as runner:
+        runner.follow(Script())
+    assert (starts, runner.answer[0]) == (["brief", "lead", "brief"], brief)
+    assert runner.clocks()["brief"].spent > runner.clocks()["brief"].reached
 
 
 def test_the_deadline_leaves_no_process_running_or_paused():
     before = children_of(os.getpid())
-    runs = {"a": spin(math.inf), "b": spin(math.inf)}
+    a, b = member("a", spin(math.inf)), member("b", spin(math.inf))
     with pytest.raises(Stopped):
-        race(runs, Schedule((Turn("a", 0.01),), {"b": 1.0}), limit=0.1)
+        race((a, 0.01), (b, math.inf), limit=0.1)
     assert children_of(os.getpid()) <= before
 
 

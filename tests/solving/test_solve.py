@@ -1,6 +1,5 @@
 """`portfolio.solve`, with the shipped model."""
 
-import math
 import os
 import signal
 import subprocess
@@ -13,7 +12,6 @@ from pysat.formula import CNF
 import portfolio
 from portfolio.backends.bundled import kissat
 from portfolio.backends.registry import get_backend
-from portfolio.solving import strategy
 from tests.processes import children_of, portfolio_command
 from tests.support import pigeonhole, random_ksat, satisfies, scrambled
 
@@ -23,7 +21,7 @@ SMALL = [[1, 2], [-1]]
 @pytest.fixture
 def endless_first_try(monkeypatch):
     """On a busy machine the first try may end before even a trivial formula is solved."""
-    monkeypatch.setattr(strategy, "first_try_seconds", lambda literals: math.inf)
+    monkeypatch.setattr("portfolio.solving.solve.first_try_seconds", lambda literals: 1000)
 
 
 def test_takes_each_kind_of_source(cnf_file, endless_first_try):
@@ -82,7 +80,7 @@ def test_the_shipped_model_reaches_the_right_tool(family, options, status, backe
     assert result.explanation[0].startswith(tuple(f"picked {name}" for name in backends))
 
 
-def test_another_complete_member_takes_over_from_a_dead_reserve(monkeypatch, endless_first_try):
+def test_another_complete_member_takes_over_from_a_dead_fallback(monkeypatch, endless_first_try):
     monkeypatch.setattr(kissat, "_solve", lambda task, options: os._exit(9))
     result = portfolio.solve(random_ksat(60, 8), timeout=60, jobs=1)
     assert (result.status, result.warnings[0]) == ("UNSAT", "kissat was dropped: exit 9")

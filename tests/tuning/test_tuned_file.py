@@ -8,9 +8,9 @@ import portfolio
 from portfolio.errors import InputError, UsageError
 from portfolio.learning.members import candidates
 from portfolio.solving.member import Member
-from portfolio.solving.schedule import Schedule
-from portfolio.solving.selection import Selector
+from portfolio.solving.planning.chances import Chances
 from portfolio.solving.selector.model_file import shipped_model_path
+from portfolio.solving.selector.selector import Selector
 from portfolio.solving.tuned_file import TunedSettings, read_tuned, write_tuned
 from tests.support import pigeonhole, random_ksat, satisfies
 
@@ -33,7 +33,7 @@ def test_format_1_reads_and_is_what_is_written(tuned):
     assert tuned(*settings.members, lead_seconds=0.5).read_text() == SAMPLE.read_text()
 
 
-def test_a_lone_incomplete_member_leads_and_the_reserve_refutes(tuned):
+def test_a_lone_incomplete_member_leads_and_the_fallback_refutes(tuned):
     path, clauses = tuned(WALKER, lead_seconds=600), random_ksat(2000, 15.5, k=5)
     result = portfolio.solve(clauses, model=path, jobs=1)
     assert result.backend == "walksat" and satisfies(result.model, clauses)
@@ -49,12 +49,13 @@ def test_a_member_that_cannot_serve_is_left_out(tuned):
 
 def test_with_several_members_the_selector_follows_the_lead(tuned, monkeypatch):
     """It plans for `counting`, which alone can refute this formula."""
-    monkeypatch.setattr(Selector, "schedule", lambda *arguments: Schedule((), {"counting": 1.0}))
+    counting = Chances.of_one(Member("counting", "counting", {}))
+    monkeypatch.setattr(Selector, "chances", lambda *arguments: counting)
     path = tuned(WALKER, Member("counting-tuned", "counting", {"fallback": False}))
     result = portfolio.solve(pigeonhole(21, 20), model=path, jobs=1, timeout=120)
     members = [turn["member"] for turn in result.schedule]
-    assert (result.status, members[0]) == ("UNSAT", "walksat-tuned")
-    assert "counting-tuned" in members
+    assert result.status == "UNSAT"
+    assert members.index("walksat-tuned") < members.index("counting-tuned")
 
 
 def test_a_named_backend_gets_its_settings_and_set_overrides_them():

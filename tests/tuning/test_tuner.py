@@ -19,8 +19,8 @@ from portfolio.learning import members, timed_run
 from portfolio.learning.records import Instance, Records, Run, instance_key
 from portfolio.learning.store import Store
 from portfolio.processes.host import host
+from portfolio.solving.member import FALLBACK
 from portfolio.solving.selector.model_file import load_model
-from portfolio.solving.strategy import RESERVE
 from portfolio.solving.tuned_file import read_tuned
 from portfolio.tuning import growth, tuner
 from portfolio.tuning.bench import candidate_of
@@ -146,8 +146,8 @@ def test_bad_requests_are_refused_before_any_run(folder, tmp_path):
 
 def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits, monkeypatch):
     backend = with_habits("quick")
-    slow = members.Candidate("fake", RESERVE._replace(name="fake", backend="fake"), backend)
-    given = [slow, members.Candidate("kissat", RESERVE, backend)]
+    slow = members.Candidate("fake", FALLBACK._replace(name="fake", backend="fake"), backend)
+    given = [slow, members.Candidate("kissat", FALLBACK, backend)]
     for module in (growth, portfolio.learning.collection):
         monkeypatch.setattr(module, "candidates", lambda file: given)
     monkeypatch.setattr(growth, "get_backend", lambda name: backend)

@@ -8,7 +8,7 @@ from portfolio.learning.cross_validation import folds_by_instance, out_of_fold, 
 from portfolio.learning.dataset import Dataset
 from portfolio.learning.maxsat.replay import Outcome, Replayed, replay
 from portfolio.learning.policy_search import train_model
-from portfolio.solving.maxsat.selection import shipped_maxsat_model
+from portfolio.solving.selector.selector import shipped_model
 
 _FOLDS = 5
 
@@ -36,5 +36,5 @@ def compare_maxsat(everything: Dataset, own: Dataset, cores: int) -> MaxSatCompa
         return replay(train_model(without(everything, new)), new)
 
     (outcomes,) = out_of_fold(held_out, judged, [folds_by_instance(judged, _FOLDS)], cores)
-    ours, shipped = Replayed.of(outcomes), Replayed.of(replay(shipped_maxsat_model(), judged))
+    ours, shipped = Replayed.of(outcomes), Replayed.of(replay(shipped_model("maxsat"), judged))
     return MaxSatComparison(len(judged), *ours.totals(own.cutoff), *shipped.totals(own.cutoff))

@@ -19,7 +19,7 @@ def losses(scores: Floats) -> Floats:
 
 def fit_anytime(data: Dataset, scores: Floats) -> Anytime:
     is_complete = np.array([get_backend(member.backend).complete for member in data.members])
-    if data.reserve is None or is_complete.all():
+    if data.fallback is None or is_complete.all():
         raise InputError("a MaxSAT selector needs runs of core-guided and of a local search")
     # Where nothing is proved, finders deserve time as far as the best solution came late.
     best_so_far = scores.max(axis=1)

@@ -1,7 +1,4 @@
-"""Replays a MaxSAT model's schedules against recorded runs, with feature time charged.
-
-The runs were made apart, so a replay gives no credit for the bounds that members share.
-"""
+"""The scores that a MaxSAT model would have reached, by replay against recorded runs."""
 
 from bisect import bisect_right
 from typing import NamedTuple
@@ -10,11 +7,8 @@ import numpy as np
 
 from portfolio.learning.dataset import Dataset, Floats
 from portfolio.learning.maxsat.scores import CHECKPOINTS
-from portfolio.solving.maxsat.strategy import FIRST_FINDER
-from portfolio.solving.schedule import Schedule
-from portfolio.solving.selector.anytime import AnytimeAdviser
-from portfolio.solving.selector.model import Model, assess
-from portfolio.solving.selector.planning import PENALTY
+from portfolio.learning.replay import replay_instance
+from portfolio.solving.selector.model import Model
 
 Outcome = tuple[float, float]
 """An instance's score and PAR10."""
@@ -42,38 +36,17 @@ class Replayed(NamedTuple):
 
 
 def replay(model: Model, data: Dataset) -> list[Outcome]:
-    adviser = AnytimeAdviser(model)
-    is_measured = [group.name in model.cheap.groups for group in data.groups]
-    outcomes = []
-    for row, measuring in enumerate(data.group_seconds @ is_measured):
-        schedule = adviser.plan(assess(model, data.features_of(row)), model.policy).schedule
-        outcomes.append(_follow(schedule, data, row, float(measuring)))
-    return outcomes
+    return [_outcome(model, data, row) for row in range(len(data))]
 
 
-def _follow(schedule: Schedule, data: Dataset, row: int, measuring: float) -> Outcome:
+def _outcome(model: Model, data: Dataset, row: int) -> Outcome:
     assert data.scores is not None
-    columns = {member.name: column for column, member in enumerate(data.members)}
-    used = {FIRST_FINDER.name: float(data.first_try_seconds[row])}
-    ended: set[str] = set()
-    for name, until in schedule.turns():
-        left = data.cutoff - measuring - sum(used.values())
-        if left <= 1e-9 or ended >= schedule.shares.keys():
-            break
-        before = used.get(name, 0.0)
-        used[name] = max(before, min(until, before + left))
-        column = columns.get(name)
-        if column is not None and used[name] >= (need := float(data.seconds[row, column])):
-            if data.solved[row, column]:
-                return 1.0, measuring + sum(used.values()) - (used[name] - need)
-            if data.gave_up[row, column]:
-                used[name] = need
-                ended.add(name)
-    reached = {name: bisect_right(CHECKPOINTS, used[name] / data.cutoff) for name in used}
-    reached |= dict.fromkeys(ended, len(CHECKPOINTS))
-    scores = [
-        float(data.scores[row, columns[name], count - 1])
-        for name, count in reached.items()
-        if count and name in columns
-    ]
-    return max(scores, default=0.0), PENALTY * data.cutoff
+    par10, steps, _ = replay_instance(model, data, row)
+    spent = dict(step for step in steps if isinstance(step, tuple))
+    scores = [float(par10 <= data.cutoff)]
+    for column, member in enumerate(data.members):
+        seconds = spent.get(member.name, 0.0)
+        has_ended = data.gave_up[row, column] and seconds >= data.seconds[row, column]
+        if passed := bisect_right(CHECKPOINTS, 1 if has_ended else seconds / data.cutoff):
+            scores.append(float(data.scores[row, column, passed - 1]))
+    return max(scores), par10

@@ -8,9 +8,8 @@ from portfolio.errors import InputError
 from portfolio.learning.cross_validation import foldings_of, out_of_fold
 from portfolio.learning.dataset import Dataset, Flags, Floats, Indices
 from portfolio.learning.evaluation import Evaluation, summarise
-from portfolio.learning.fitting import fit_model
-from portfolio.learning.policy_search import default_policy
-from portfolio.learning.replay import Replay, Replayed
+from portfolio.learning.policy_search import replay_held_out
+from portfolio.learning.replay import Replayed
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import share_interval
@@ -47,7 +46,8 @@ def analyse(runs: Runs, folds: Indices | None, cores: int) -> Selection:
         ) from None
     scores, outcomes = summarise(data, foldings, replayed), replayed[0]
     par10 = np.array([outcome.par10 for outcome in outcomes])
-    seconds, picks = np.where(par10 <= data.cutoff, par10, np.inf), _picks(data, outcomes)
+    seconds = np.where(par10 <= data.cutoffs, par10, np.inf)
+    picks = np.array([outcome.lead for outcome in outcomes])
     findings = [_gain(scores), _wrong_picks(runs, par10, picks)]
     tables = {"selector": _scores(scores), "wrong-picks": _misses(runs, seconds, picks)}
     return Selection(findings, tables, runs, seconds, picks)
@@ -55,16 +55,7 @@ def analyse(runs: Runs, folds: Indices | None, cores: int) -> Selection:
 
 def _held_out(known: Dataset, new: Dataset) -> list[Replayed]:
     """Under the default policy: the search for another would take most of the report's time."""
-    policy = default_policy(known)
-    return Replay(fit_model(known, policy), new).under(policy)
-
-
-def _picks(data: Dataset, outcomes: list[Replayed]) -> Indices:
-    """Where the first try answers, the selector is never asked."""
-    leads = np.array([outcome.lead for outcome in outcomes])
-    if data.reserve is None:
-        return leads
-    return np.where(data.par10[:, data.reserve] <= data.first_try_seconds, data.reserve, leads)
+    return replay_held_out(known, new, searches=False)
 
 
 def _gap(scores: Evaluation) -> str:
@@ -134,7 +125,7 @@ def _wrong_picks(runs: Runs, par10: Floats, picks: Indices) -> Finding:
     )
     if not count:
         return Finding("The selector made no wrong pick.", f"{rate}.")
-    loss, rescued = par10 - data.par10.min(axis=1), wrong & (par10 <= data.cutoff)
+    loss, rescued = par10 - data.par10.min(axis=1), wrong & (par10 <= data.cutoffs)
     text = f"Of {counted(count, 'wrong pick')}, {rescued.sum()} still ended in an answer"
     if rescued.any():
         text += f", a median of {number(np.median(loss[rescued]))} s late"

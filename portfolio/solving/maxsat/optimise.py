@@ -1,17 +1,25 @@
 """The way from a MaxSAT instance to the best checked solution."""
 
+import math
+
 from portfolio.backends.interface import OPTIMUM, SAT, UNSAT
 from portfolio.solving.maxsat.reduction import Reduction
-from portfolio.solving.maxsat.runner import SEATS, BoardRunner
-from portfolio.solving.maxsat.strategy import MaxSatStrategy, satisfy_hard_clauses
+from portfolio.solving.maxsat.runner import HARD_CLAUSES, SLOTS, BoardRunner
+from portfolio.solving.member import FIRST_FINDER, backend_of
+from portfolio.solving.planning.chances import Chances, first_try_seconds
+from portfolio.solving.planning.planner import Planner
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer, Request, Stopped
+from portfolio.solving.strategy import Strategy
+
+# Until there is a solution, local search has this part of the time, and Kissat the rest.
+_SEARCH_SHARE = 0.3
 
 
 def optimise(
     result: Result,
     reduction: Reduction,
-    strategy: MaxSatStrategy,
+    strategy: Strategy,
     request: Request,
     observer: Observer,
 ) -> None:
@@ -20,12 +28,19 @@ def optimise(
     def publish(cost: int, model: bytes) -> None:
         observer.improved(reduction.solution(cost, model)[0])
 
-    runner = BoardRunner(request, observer, reduction.objective(SEATS), publish)
+    runner = BoardRunner(request, observer, reduction.objective(SLOTS), publish)
     try:
-        if reduction.instance.soft.num_clauses:
-            strategy.drive(runner, reduction.instance)
-        else:
-            satisfy_hard_clauses(runner)
+        instance = reduction.instance
+        unit = first_try_seconds(instance.hard.num_literals + instance.soft.num_literals)
+        chances = Chances.of_one(HARD_CLAUSES)
+        if not instance.soft.num_clauses:
+            return runner.follow(Planner(chances, unit))
+        if not strategy.is_named:
+            runner.follow(Planner(chances, unit), unit)
+            chances = chances.with_member(strategy.tuned(FIRST_FINDER), [math.inf])
+            chances = chances._replace(shares={FIRST_FINDER.name: _SEARCH_SHARE})
+            runner.follow(Planner(chances, unit, HARD_CLAUSES))
+        strategy.drive(runner, instance, unit)
     finally:
         try:
             _settle(result, runner, reduction)
@@ -42,11 +57,11 @@ def _settle(result: Result, runner: BoardRunner, reduction: Reduction) -> None:
         result._variables = reduction.original.num_variables
         result.lower_bound = board.lower() + reduction.unavoidable
         result.status = OPTIMUM if board.is_closed() else SAT
-        name = runner.prover() if board.is_closed() else runner.finder()
+        member = runner.prover() if board.is_closed() else runner.finder()
     elif runner.answer is not None:
-        result.status, name = UNSAT, runner.answer[0]
+        result.status, member = UNSAT, runner.answer[0]
     else:
         result.reason, result.stats = runner.reason(), runner.longest_stats()
         return
-    result.backend = runner.backend_of(name)
-    result.stats = dict(runner.workers[name].stats) if name in runner.workers else {}
+    result.backend = backend_of(member).name
+    result.stats = dict(runner.workers[member.name].stats) if member.name in runner.workers else {}

@@ -20,9 +20,9 @@ class Reduction:
             hard, soft = renumbered(hard, self._numbers), renumbered(soft, self._numbers)
             self.instance = weighted_formula(hard, soft, weights)
 
-    def objective(self, seats: int = 1) -> Objective:
+    def objective(self, slots: int = 1) -> Objective:
         """With a fresh board."""
-        return Objective(self.instance.soft, self.instance.weights, Board(*self.instance, seats))
+        return Objective(self.instance.soft, self.instance.weights, Board(*self.instance, slots))
 
     def solution(self, cost: int, model: bytes) -> tuple[int, bytes]:
         """A board's solution for all the input's variables, checked against its own clauses."""

@@ -9,6 +9,8 @@ from portfolio.solving.selector.forest import Forest, nearest
 
 Features = Mapping[str, float | None]
 
+WEIGHTING = "weighting"
+"""The selector that every model has: a forest that weights the training instances."""
 MISSING = -0.5
 """Where a missing value lies on the scale of ranks, which runs from 0 to 1."""
 
@@ -29,6 +31,10 @@ class Scale(NamedTuple):
         low, high = self.values[above - 1 : above + 1]
         step = self.ranks[above] - self.ranks[above - 1]
         return self.ranks[above - 1] + step * (value - low) / (high - low)
+
+    def value(self, rank: float) -> float:
+        """Undoes `rank`, as far as it can."""
+        return Scale(self.feature, self.ranks, self.values).rank(rank)
 
     def is_far_outside(self, value: float | None) -> bool:
         if value is None or not self.values:
@@ -66,13 +72,7 @@ class Policy(NamedTuple):
     """What cross-validation chooses."""
 
     blend: Mapping[str, float]
-    """The weight of each selector in picking the lead."""
-    prior: float
-    """The weight spread evenly over all instances: it yields the general pre-solving turns."""
-    miss_cost: float
-    """Where runs cannot be resumed: what a turn saves, in cutoffs, if the lead would fail."""
-    hedge: float
-    """Where runs cannot be resumed: the most time for others than the lead, in cutoffs."""
+    """The weight of each selector in saying which member is the likely winner."""
     doubt: float | None
     """Costly groups are measured when the expected regret is this many times their cost."""
 
@@ -90,14 +90,13 @@ class Anytime(NamedTuple):
 
 class Model(NamedTuple):
     members: Sequence[Member]
-    reserve: int | None
+    fallback: int
     cutoff: float
     families: Sequence[str]
     """Of each training instance."""
     ends: bytes
-    """The training runs, as `Planner` takes them."""
-    best_seconds: Sequence[float]
-    """For each training instance, the least time of any member, or its cost as a miss."""
+    """For each member and training instance, in 32 bits: the seconds in which it answered, or is
+    presumed to; their negation if it gave up then; infinity if it is not expected to end."""
     costly_seconds: Sequence[float]
     cheap: View
     full: View | None
@@ -106,10 +105,11 @@ class Model(NamedTuple):
     spreads: Mapping[str, float]
     """Each selector's typical difference between members, which makes scores comparable."""
     candidates: Sequence[int]
-    """The members that may lead."""
+    """The members that those selectors score."""
     points: bytes
     """The training instances in the cheap view."""
     familiar_distance: float
+    """A little more than the farthest that a training instance lies from all the others."""
     policy: Policy
     anytime: Anytime | None = None
     """Only for MaxSAT, where to solve means to prove the optimum."""
@@ -121,8 +121,10 @@ class Model(NamedTuple):
 
 class Assessment(NamedTuple):
     weights: Sequence[float]
+    """For each training instance, how likely the formula is to behave like it."""
     scores: Mapping[str, Sequence[float]]
-    is_novel: bool
+    distance: float
+    """From the nearest training instance, in familiar distances."""
 
 
 def assess(model: Model, features: Features) -> Assessment:
@@ -132,7 +134,7 @@ def assess(model: Model, features: Features) -> Assessment:
     return Assessment(
         model.cheap.neighbours.total(point),
         {name: scorer.total(point) for name, scorer in model.scorers.items()},
-        distance > model.familiar_distance,
+        distance / model.familiar_distance,
     )
 
 

@@ -7,8 +7,7 @@ from typing import Any
 from portfolio.backends.registry import BACKEND_NAMES, MAXSAT_BACKEND_NAMES
 from portfolio.solving.member import COMMAND
 from portfolio.solving.selector.forest import Forest
-from portfolio.solving.selector.model import Anytime, Model, Scale, Scorer, View
-from portfolio.solving.selector.planning import WEIGHTING
+from portfolio.solving.selector.model import WEIGHTING, Anytime, Model, Scale, Scorer, View
 
 _FLOAT_BYTES = 4
 _MAX_CUTOFF = 1e9
@@ -22,10 +21,9 @@ def require_sound(model: Model) -> None:
     _require("members", _are_members(model))
     instances, members = len(model.families), len(model.members)
     _require("candidates", _are_indices(model.candidates, members))
-    _require("reserve", type(model.reserve) is int and model.reserve in model.candidates)
+    _require("fallback", type(model.fallback) is int and model.fallback in model.candidates)
     _require("cutoff", _are_numbers([model.cutoff], 1, 0, _MAX_CUTOFF) and model.cutoff > 0)
     _require("ends", len(model.ends) == instances * members * _FLOAT_BYTES)
-    _require("best_seconds", _are_numbers(model.best_seconds, instances, 0))
     _require("costly_seconds", _are_numbers(model.costly_seconds, instances, 0))
     _require("cheap", _is_view(model.cheap, instances))
     if model.full is not None:
@@ -33,9 +31,9 @@ def require_sound(model: Model) -> None:
         _require("full", set(model.full.groups).issuperset(model.cheap.groups))
     features = len(model.cheap.scales)
     _require("points", len(model.points) == instances * features * _FLOAT_BYTES)
-    _require("familiar_distance", _are_numbers([model.familiar_distance], 1, 0))
+    _require("familiar_distance", _are_numbers([model.familiar_distance], 1, 1e-9))
     _require("scorers", all(_is_scorer(each, features, members) for each in model.scorers.values()))
-    _require("spreads", _is_table(model.spreads) and all(model.spreads.values()))
+    _require("spreads", _is_table(model.spreads) and all(map(model.spreads.get, model.scorers)))
     _require("policy", _has_policy(model))
     _require("anytime", model.anytime is None or _fits(model.anytime, model))
 
@@ -90,7 +88,7 @@ def _are_members(model: Model) -> bool:
             and backend not in foreign
             and type(settings) is dict
             and all(type(value) in (bool, int, float, str) for value in settings.values())
-            for name, backend, settings in model.members
+            for name, backend, settings, _ in model.members
         )
         and len({member.name for member in model.members}) == len(model.members) <= _MAX_MEMBERS
     )
@@ -127,12 +125,11 @@ def _is_scorer(scorer: Scorer, features: int, members: int) -> bool:
 
 
 def _has_policy(model: Model) -> bool:
-    blend, prior, miss_cost, hedge, doubt = model.policy
+    blend, doubt = model.policy
     return (
         _is_table(blend)
-        and blend.keys() <= {WEIGHTING, *model.scorers} & model.spreads.keys()
-        and _are_numbers([prior], 1, 0, 1)
-        and _are_numbers([miss_cost, hedge, 0 if doubt is None else doubt], 3, 0)
+        and blend.keys() <= {WEIGHTING, *model.scorers}
+        and (doubt is None or _are_numbers([doubt], 1, 0))
     )
 
 
@@ -140,7 +137,7 @@ def _fits(anytime: Anytime, model: Model) -> bool:
     instances, members = len(model.families), len(model.members)
     return (
         _are_indices(anytime.incomplete, members)
-        and model.reserve not in anytime.incomplete
+        and model.fallback not in anytime.incomplete
         and len(anytime.losses) == members
         and all(_are_numbers(row, instances, 0, 1) for row in [*anytime.losses, anytime.stakes])
     )

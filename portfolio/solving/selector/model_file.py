@@ -18,7 +18,7 @@ from portfolio.solving.selector.forest import Forest
 from portfolio.solving.selector.model import Anytime, Clusters, Model, Policy, Scale, Scorer, View
 from portfolio.solving.selector.model_checks import require_sound
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAGIC = b"portfolio-model "
 _FOREST_FIELDS = ("roots", "nodes", "entries", "features", "width")
 _SHIPPED = {"sat": "default.model", "maxsat": "maxsat.model"}
@@ -40,6 +40,8 @@ def save_model(model: Model, path: AnyPath) -> None:
             return [len(arrays) - len(value), len(arrays)]
         if isinstance(value, Forest):
             return {name: plain(getattr(value, name)) for name in _FOREST_FIELDS}
+        if isinstance(value, Member):
+            return {"name": value.name, "backend": value.backend, "settings": dict(value.settings)}
         if hasattr(value, "_asdict"):
             return plain(value._asdict())
         if isinstance(value, dict):
@@ -54,14 +56,15 @@ def save_model(model: Model, path: AnyPath) -> None:
 
 def load_model(path: AnyPath, problem: str = "sat") -> Model:
     name = os.fspath(path)
-    with _opened(path) as file:
+    with _opened(path) as (file, version):
         checksum, header = file.readline(16), file.readline()
         # With a size, the arrays are not copied twice. A pipe has none.
         arrays = file.read(os.fstat(file.fileno()).st_size) + file.read()
     if checksum != b"%08x\n" % zlib.crc32(arrays, zlib.crc32(header)):
         raise InputError(f"{name}: the model is damaged: its checksum does not match")
     try:
-        model = _model(json.loads(header), arrays)
+        fields = json.loads(header)
+        model = _model(_from_format_1(fields) if version == 1 else fields, arrays)
         require_sound(model)
     except KeyError as error:
         raise InputError(f"{name}: the model is damaged: it lacks {error}") from None
@@ -81,28 +84,36 @@ def require_model(path: AnyPath) -> None:
 
 
 @contextmanager
-def _opened(path: AnyPath) -> Iterator[BinaryIO]:
+def _opened(path: AnyPath) -> Iterator[tuple[BinaryIO, int]]:
     try:
         with open(path, "rb") as file:
-            _check_version(file.readline(64), os.fspath(path))
-            yield file
+            yield file, _checked_version(file.readline(64), os.fspath(path))
     except OSError as error:
         raise cannot("read", path, error) from None
     except MemoryError:
         raise InputError(f"{os.fspath(path)}: the model does not fit in memory") from None
 
 
-def _check_version(first_line: bytes, name: str) -> None:
+def _checked_version(first_line: bytes, name: str) -> int:
     version = first_line.removeprefix(_MAGIC).strip()
     if not first_line.startswith(_MAGIC) or not version.isdigit():
         raise InputError(f"{name}: not a Portfolio model")
-    if int(version) != FORMAT_VERSION:
+    if not 1 <= int(version) <= FORMAT_VERSION:
         raise InputError(
             f"{name}: the model has format {int(version)}, and this release reads "
-            f"format {FORMAT_VERSION}: upgrade Portfolio"
+            f"formats up to {FORMAT_VERSION}: upgrade Portfolio"
         )
     if sys.byteorder != "little":
         raise InputError(f"{name}: models can be read on little-endian machines only")
+    return int(version)
+
+
+def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:
+    """Its forests and times serve as they are. What it says of scheduling is now the planner's."""
+    del fields["best_seconds"]
+    fields["fallback"] = fields.pop("reserve")
+    fields["policy"] = {key: fields["policy"][key] for key in Policy._fields}
+    return fields
 
 
 def _model(fields: dict[str, Any], arrays: bytes) -> Model:
@@ -131,7 +142,7 @@ def _model(fields: dict[str, Any], arrays: bytes) -> Model:
         return View(stored["groups"], scales, forest(stored["neighbours"]))
 
     return Model(**fields)._replace(
-        members=[Member(**member) for member in fields["members"]],
+        members=[Member(m["name"], m["backend"], m["settings"]) for m in fields["members"]],
         ends=array(fields["ends"]),
         cheap=view(fields["cheap"]),
         full=None if fields["full"] is None else view(fields["full"]),

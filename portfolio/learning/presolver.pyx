@@ -5,7 +5,6 @@ offered only where it is expected to save more of the lead's time than it takes.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
 
 from portfolio.native.memory cimport Pool
 
@@ -24,9 +23,8 @@ cdef struct Offer:
 
 
 @cython.final
-cdef class Planner:
-    """`ends` has a row of instances for each member: the seconds in which it solved, their
-    negation if it gave up, or infinity if it was stopped."""
+cdef class Presolver:
+    """`ends` has a row of instances for each member: the seconds in which it solved, or infinity."""
 
     cdef const float* ends
     cdef object ends_owner
@@ -53,36 +51,17 @@ cdef class Planner:
             self.grid[point] = cutoff * GRID_RATIO ** (GRID_POINTS - 1 - point)
 
     cdef inline double need(self, Py_ssize_t member, Py_ssize_t instance) noexcept:
-        cdef double end = self.ends[member * self.instances + instance]
-        return end if end >= 0 else INFINITY
-
-    cdef int load(self, weights) except -1:
-        cdef Py_ssize_t instance
-        for instance in range(self.instances):
-            self.weights[instance] = weights[instance]
-        return 0
-
-    def costs(self, weights, double miss_cost):
-        """Each member's weighted time, with `miss_cost` for an instance that it leaves."""
-        cdef Py_ssize_t member, instance
-        cdef double total
-        self.load(weights)
-        totals = []
-        for member in range(self.members):
-            total = 0
-            for instance in range(self.instances):
-                total += self.weights[instance] * min(self.need(member, instance), miss_cost)
-            totals.append(total)
-        return totals
+        return self.ends[member * self.instances + instance]
 
     def opening(self, weights, Py_ssize_t lead, double miss_cost, double budget):
         """Pairs of a member and the length of its run, which together fit the budget."""
-        cdef Py_ssize_t member
+        cdef Py_ssize_t member, instance
         cdef Offer best, offer
         cdef double spent = 0
         if not 0 <= lead < self.members:
             raise ValueError("the lead is no member")
-        self.load(weights)
+        for instance in range(self.instances):
+            self.weights[instance] = weights[instance]
         self.lead, self.miss_cost = lead, miss_cost
         for member in range(self.members):
             self.given[member] = 0
@@ -110,7 +89,6 @@ cdef class Planner:
 
     cdef Offer best_offer(self, Py_ssize_t member, double allowance) noexcept:
         # What happens to the instances whose run ends in each interval of the grid.
-        cdef double ended[GRID_POINTS + 1]
         cdef double solved[GRID_POINTS + 1]
         cdef double used[GRID_POINTS + 1]
         cdef double saved[GRID_POINTS + 1]
@@ -118,24 +96,22 @@ cdef class Planner:
         cdef Py_ssize_t instance
         cdef int point
         for point in range(GRID_POINTS + 1):
-            ended[point] = solved[point] = used[point] = saved[point] = 0
+            solved[point] = used[point] = saved[point] = 0
         for instance in range(self.instances):
             weight = self.weights[instance]
-            end = fabs(self.ends[member * self.instances + instance])
+            end = self.need(member, instance)
             running += weight
             if weight == 0 or not end <= self.cutoff:
                 continue
             point = self.grid_point(end)
-            ended[point] += weight
+            solved[point] += weight
             used[point] += weight * end
-            if self.need(member, instance) != INFINITY:
-                solved[point] += weight
-                saved[point] += weight * min(self.need(self.lead, instance), self.miss_cost)
+            saved[point] += weight * min(self.need(self.lead, instance), self.miss_cost)
 
         cdef Offer best = Offer(member, 0, 0)
         cdef double total_solved = 0, total_used = 0, total_saved = 0, length, cost
         for point in range(GRID_POINTS):
-            running -= ended[point]
+            running -= solved[point]
             total_solved += solved[point]
             total_used += used[point]
             total_saved += saved[point]

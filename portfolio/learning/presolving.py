@@ -1,0 +1,89 @@
+"""Selects and replays where runs cannot be resumed, as in ASlib.
+
+The selectors pick one lead, which gets the rest of the cutoff after a few short runs of others.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from portfolio.learning.dataset import PENALTY, Dataset
+from portfolio.learning.fitting import placed, ranked, training_set
+from portfolio.learning.presolver import Presolver
+from portfolio.learning.replay import Replayed, Step
+from portfolio.learning.selectors import SCORING_SELECTORS, ForestWeighting
+from portfolio.solving.selector.model import WEIGHTING
+
+
+class PresolvingPolicy(NamedTuple):
+    blend: dict[str, float] = {WEIGHTING: 1.0, "pairwise": 1.0}  # noqa: RUF012
+    doubt: float | None = None
+    prior: float = 0.1
+    """The weight spread evenly over all instances: it yields the general pre-solving runs."""
+    miss_cost: float = 1.0
+    """What a short run saves, in cutoffs, if the lead would fail."""
+    hedge: float = 0.1
+    """The most time for others than the lead, in cutoffs."""
+
+
+class Presolving:
+    """Fitted on `known` for one policy, it can replay `new` under any that asks for no more."""
+
+    def __init__(
+        self, known: Dataset, new: Dataset, policy: PresolvingPolicy, seed: int = 0
+    ) -> None:
+        self._known, self._new, self._times = known, new, new.all_times
+        scales, points = ranked(known, known.cheap_groups)
+        training, places = training_set(known, points, seed), placed(new, scales)
+        self._training, weighting = training, ForestWeighting(training)
+        self._weights = self._refined = weighting.predict(places).toarray()
+        if policy.doubt is not None and len(known.cheap_groups) < len(known.groups):
+            scales, all_points = ranked(known, known.groups)
+            full = ForestWeighting(training_set(known, all_points, seed))
+            self._refined = (self._weights + full.predict(placed(new, scales)).toarray()) / 2
+        self._spread = training.spread(weighting.predict(points) @ training.costs)
+        self._scores = {}
+        for name in policy.blend.keys() - {WEIGHTING}:
+            selector = SCORING_SELECTORS[name](training)
+            self._scores[name] = selector.predict(places) / training.spread(
+                selector.predict(points)
+            )
+        needs = np.where(known.solved, known.seconds, np.inf).T.astype("<f4")
+        self._presolver = Presolver(needs.tobytes(), len(known.members), known.cutoff)
+
+    def under(self, policy: PresolvingPolicy) -> list[Replayed]:
+        known, costs, cheap = self._known, self._training.costs, self._known.cheap_groups
+        in_doubt = np.zeros(len(self._new), bool)
+        if policy.doubt is not None:
+            price = known.group_seconds @ [group not in cheap for group in known.groups]
+            regret = (self._weights @ costs).min(axis=1) - self._weights @ costs.min(axis=1)
+            in_doubt = regret * known.cutoff > policy.doubt * (self._weights @ price)
+        weights = np.where(in_doubt[:, None], self._refined, self._weights)
+        scores = {WEIGHTING: weights @ costs / self._spread, **self._scores}
+        blended = np.sum([weight * scores[name] for name, weight in policy.blend.items()], axis=0)
+        candidates = np.array(self._training.candidates)
+        leads = candidates[blended[:, candidates].argmin(axis=1)].tolist()
+        hedged = (1 - policy.prior) * weights + policy.prior / len(known)
+        limits = policy.miss_cost * known.cutoff, policy.hedge * known.cutoff
+        return [
+            self._replay(
+                row,
+                [group.name for group in (known.groups if in_doubt[row] else cheap)],
+                self._presolver.opening(hedged[row].tolist(), lead, *limits),
+                lead,
+            )
+            for row, lead in enumerate(leads)
+        ]
+
+    def _replay(
+        self, row: int, groups: list[str], runs: list[tuple[int, float]], lead: int
+    ) -> Replayed:
+        data = self._new
+        runs = [*runs, (lead, data.cutoff - sum(seconds for _, seconds in runs))]
+        columns, lengths = map(np.array, zip(*runs, strict=True))
+        starts = data.seconds_to_measure(row, groups) + lengths.cumsum() - lengths
+        needs = self._times[row, columns]
+        ends = np.where(needs <= lengths[:, None], starts[:, None] + needs, np.inf).min(axis=0)
+        steps: list[Step] = [(data.members[column].name, seconds) for column, seconds in runs]
+        par10 = np.where(ends <= data.cutoff, ends, PENALTY * data.cutoff).mean()
+        return Replayed(float(par10), [*groups, *steps], lead)

@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+def point_of(time: float) -> int: ...
+def time_of(point: int) -> float: ...
+
+class Posterior:
+    def __init__(
+        self,
+        needs: Sequence[Sequence[float]],
+        weights: Sequence[float],
+        hardness_tail: float,
+        steepness: float,
+        outlier_chance: float,
+    ) -> None: ...
+    def update(self, reached: Sequence[int]) -> None: ...
+    def best_rate(self, member: int, overhead: float, last_point: int) -> float: ...
