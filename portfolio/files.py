@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from portfolio.errors import InputError, UsageError
@@ -14,10 +16,10 @@ if TYPE_CHECKING:
 
 AnyPath = str | os.PathLike[str]
 
-CNF_SUFFIXES = (".cnf", ".dimacs")
+CNF_SUFFIXES = (".cnf", ".dimacs", ".knf", ".xcnf", ".xnf", ".cnf+", ".cnfp")
 FORMULA_SUFFIXES = (*CNF_SUFFIXES, ".wcnf")
-_ARCHIVE_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma")
-_OTHER_ARCHIVE_SUFFIXES = (".7z", ".lz", ".lz4", ".zip", ".zst", ".zstd")
+_ARCHIVE_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma", ".zst", ".zstd")
+_OTHER_ARCHIVE_SUFFIXES = (".7z", ".lz", ".lz4", ".zip")
 _SPREADSHEET_TRIGGERS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -63,8 +65,13 @@ def archive_suffix(path: AnyPath) -> str | None:
     """The compression that a file to be written asks for by its name."""
     suffix = os.path.splitext(path)[1].lower()
     if suffix in _OTHER_ARCHIVE_SUFFIXES:
-        raise UsageError(f"{os.fspath(path)}: cannot write {suffix}: use .gz, .bz2 or .xz")
+        raise UsageError(f"{os.fspath(path)}: cannot write {suffix}: use .gz, .bz2, .xz or .zst")
     return suffix if suffix in _ARCHIVE_SUFFIXES else None
+
+
+def zstandard() -> Any:
+    """The standard library's module or, before Python 3.14, its backport."""
+    return import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 
 def packing(file: Any, path: AnyPath, *, quickly: bool = False) -> AbstractContextManager[Any]:
@@ -80,6 +87,9 @@ def packing(file: Any, path: AnyPath, *, quickly: bool = False) -> AbstractConte
         from bz2 import BZ2File
 
         return BZ2File(file, "wb")
+    if suffix in (".zst", ".zstd"):
+        packed: AbstractContextManager[Any] = zstandard().ZstdFile(file, "wb")
+        return packed
     import lzma
 
     container = lzma.FORMAT_XZ if suffix == ".xz" else lzma.FORMAT_ALONE

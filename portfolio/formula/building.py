@@ -1,7 +1,10 @@
 """Formulas and models, put together from their parts."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
 
+from portfolio.errors import InputError
 from portfolio.formula.cnf import Formula, FormulaBuilder
 
 
@@ -15,6 +18,14 @@ def conjunction(*formulas: Formula) -> Formula:
 
 def unit_clauses(literals: Iterable[int]) -> Formula:
     return Formula((literal,) for literal in literals)
+
+
+def whole_number(given: Any, role: str) -> int:
+    """Also of a float or a Decimal, as python-sat makes of a weight written 3.0."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        if int(given) == given:
+            return int(given)
+    raise InputError(f"each {role} must be an integer, not {given!r:.30}")
 
 
 def model_of(literals: Iterable[int], variables: int) -> bytes:

@@ -113,11 +113,17 @@ def with_variables(Formula formula not None, int32_t at_least):
 
     What a subclass knows about the clauses stays with them.
     """
-    cdef Formula shared = type(formula).__new__(type(formula))
-    if hasattr(formula, "__dict__"):
-        vars(shared).update(vars(formula))
-    cdef int32_t count = max(at_least, highest_variable(formula.literals, formula.num_literals))
-    attach(shared, formula.literal_storage, formula.offset_storage, count)
+    cdef Formula shared = of_same_kind(formula, formula)
+    shared.num_variables = max(at_least, highest_variable(formula.literals, formula.num_literals))
+    return shared
+
+
+def of_same_kind(Formula formula not None, Formula other not None):
+    """The same clauses, uncopied, with the class and the attributes of `other`."""
+    cdef Formula shared = type(other).__new__(type(other))
+    if hasattr(other, "__dict__"):
+        vars(shared).update(vars(other))
+    attach(shared, formula.literal_storage, formula.offset_storage, formula.num_variables)
     return shared
 
 

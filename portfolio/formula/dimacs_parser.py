@@ -11,23 +11,15 @@ from portfolio.formula.cnf import MAX_SIZE, MAX_VARIABLES, Formula
 from portfolio.formula.normalize import has_empty_clause
 from portfolio.formula.scanner import Scanner
 
-_QDIMACS = "quantifiers: this is QDIMACS, not DIMACS CNF"
-_GRAPH = "this is the DIMACS graph format, not DIMACS CNF"
-_WCNF = "this is WCNF (MaxSAT), not DIMACS CNF"
-_FOREIGN_HEADERS = {"edge": _GRAPH, "edges": _GRAPH, "col": _GRAPH, "wcnf": _WCNF}
-_FOREIGN_LINES = {
-    "a": _QDIMACS,
-    "e": _QDIMACS,
-    "h": _WCNF,
-    "x": "an XOR constraint, which DIMACS CNF does not have",
-}
 _LINE_END = re.compile(rb"[\r\n]")
 _JUDGED_WORDS = 8
+_JUDGED_BYTES = 4096
+"""So much of a line is at hand when a word that is no literal is judged."""
 _DOS_END_OF_FILE = "\x1a"
 _TRAILER_BYTES = b"%0 \t\r\n\x1a"
 
 
-class _Header(NamedTuple):
+class Header(NamedTuple):
     variables: int
     clauses: int
     line: int
@@ -45,13 +37,16 @@ def count_of(word: str) -> int | None:
 
 
 class Parser:
-    """The compiled scanner takes literals and comments, and leaves every other line to this."""
+    """The compiled scanner takes literals and comments, and leaves every other word to this."""
+
+    _KINDS: tuple[str, ...] = ("cnf",)
+    """What its header may call the format."""
 
     def __init__(self, name: str, strict: bool, warn: Callable[[str], None]) -> None:
         self._name, self._strict, self._warn = name, strict, warn
         self._scanner = Scanner()
-        self._header: _Header | None = None
-        self._bytes = self._odd_lines = 0
+        self._header: Header | None = None
+        self._bytes = self._odd_lines = self._odd_words = 0
         self._ended = self._has_text_after_end = False
         self._size_at_early_end: tuple[int, int] | None = None
 
@@ -64,18 +59,44 @@ class Parser:
         self._warn(str(self.error(cause, line)))
 
     def feed(self, texts: Iterable[bytes]) -> None:
+        rest = b""
         for text in texts:
-            self._feed(text)
+            self._check_limits(len(text))
+            rest = self._feed(rest + text, is_last=False)
+        if rest:
+            self._feed(rest, is_last=True)
 
-    def _feed(self, text: bytes) -> None:
-        self._check_limits(len(text))
+    def _feed(self, text: bytes, is_last: bool) -> bytes:
+        """Returns the end of the text, if that cannot be judged without more of its line."""
         position = 0
         while not self._ended and (position := self._scanner.scan(text, position)) < len(text):
-            self._count_odd_line()
-            self._read_other_line(_first_words(text, position))
-            self._scanner.in_comment = True
+            is_near_end = len(text) - position < _JUDGED_BYTES
+            if is_near_end and not is_last and not _LINE_END.search(text, position):
+                return text[position:]
+            if (after := self._read_word(text, position)) is not None:
+                self._count_odd_word()
+                position = after
+            else:
+                self._count_odd_line()
+                self._read_other_line(_first_words(text, position))
+                self._scanner.in_comment = True
         if self._ended and not self._has_text_after_end:
             self._has_text_after_end = bool(text[position:].translate(None, _TRAILER_BYTES))
+        return b""
+
+    def _read_word(self, text: bytes, position: int) -> int | None:
+        """Takes a word that a dialect has beside literals, and returns where the scan goes on."""
+        return None
+
+    def _scan_in_place(self, word: bytes) -> bool:
+        """Gives the scanner this word for one that it cannot read. Returns whether it took it."""
+        return self._scanner.scan(word + b" ", 0) > 0
+
+    def _count_odd_word(self) -> None:
+        self._odd_words += 1
+        if self._odd_words > limits.MAX_ODD_LINES + 2 * self._scanner.num_literals:
+            count = limits.MAX_ODD_LINES
+            raise self.error(f"more than the limit of {count:,} constraints without a literal")
 
     def _check_limits(self, more_bytes: int) -> None:
         self._bytes += more_bytes
@@ -105,18 +126,24 @@ class Parser:
                 self._read_end_mark()
         elif count_of(first.removeprefix("-")):
             raise self.error(f"{first[:30]} is beyond the limit of {MAX_VARIABLES:,} variables")
-        elif first.rstrip("-0123456789") in _FOREIGN_LINES:
-            raise self.error(_FOREIGN_LINES[first[0]])
-        elif any(mark in first for mark in "\0\ufffd"):
-            raise self.error("binary data, or text in an unknown encoding")
         else:
-            raise self.error(f"expected a literal, a comment or a header, found {words[0][:30]!r}")
+            raise self._unexpected(words, "a literal, a comment or a header")
+
+    def _unexpected(self, words: list[str], expected: str) -> InputError:
+        from portfolio.formula.foreign import foreign_format
+
+        if cause := foreign_format(words):
+            return self.error(cause)
+        if any(mark in words[0] for mark in "\0\ufffd"):
+            return self.error("binary data, or text in an unknown encoding")
+        found = " ".join(words)[:60] if words[0].lower() == "p" else words[0][:30]
+        return self.error(f"expected {expected}, found {found!r}")
 
     def _read_header(self, words: list[str]) -> None:
-        kind = words[1].lower() if len(words) > 1 else ""
-        if kind in _FOREIGN_HEADERS:
-            raise self.error(_FOREIGN_HEADERS[kind])
-        self._take_header(words, words[2:] if kind == "cnf" else [], "p cnf VARIABLES CLAUSES")
+        self._take_header(words, self._counts(words), "p cnf VARIABLES CLAUSES")
+
+    def _counts(self, header: list[str]) -> list[str]:
+        return header[2:] if header[1:] and header[1].lower() in self._KINDS else []
 
     def _take_header(self, words: list[str], counts: list[str], form: str) -> None:
         if self._header is not None:
@@ -126,13 +153,15 @@ class Parser:
         variables, clauses = map(count_of, [*counts, "", ""][:2])
         only_comment_follows = len(counts) <= 2 or counts[2][0] in "cC#%"
         if variables is None or clauses is None or not only_comment_follows:
-            found = " ".join(words)[:60]
-            raise self.error(f"expected a header '{form}', found {found!r}")
+            # With the right kind, only the counts are at fault.
+            if counts:
+                raise self.error(f"expected a header '{form}', found {' '.join(words)[:60]!r}")
+            raise self._unexpected(words, f"a header '{form}'")
         if variables > MAX_VARIABLES:
             raise self.error(f"declares more than the limit of {MAX_VARIABLES:,} variables")
         if clauses > MAX_SIZE:
             raise self.error(f"declares more than the limit of {MAX_SIZE:,} clauses")
-        self._header = _Header(variables, clauses, self._scanner.line)
+        self._header = Header(variables, clauses, self._scanner.line)
         self._size_at_early_end = None
 
     def _read_end_mark(self) -> None:
@@ -156,16 +185,17 @@ class Parser:
                 self._forgive_stray_zeros(clauses)
         if self._header is None:
             return self._finish_without_header()
-        self._reconcile_clauses(self._header)
-        formula = scanner.builder.build(self._header.variables)
-        if formula.num_clauses > self._header.clauses and self._may_hold_stray_zero(formula):
+        return self._check_against_header(self._header)
+
+    def _check_against_header(self, header: Header) -> Formula:
+        self._reconcile_clauses(header)
+        formula = self._scanner.builder.build(header.variables)
+        if formula.num_clauses > header.clauses and self._may_hold_stray_zero(formula):
             cause = "more clauses than declared, one of them empty: is there a stray 0?"
-            raise self.error(cause, self._header.line)
-        if formula.num_variables > self._header.variables:
-            self._irregular(
-                f"variable {formula.num_variables} is above the {self._header.variables} declared",
-                self._header.line,
-            )
+            raise self.error(cause, header.line)
+        if formula.num_variables > header.variables:
+            cause = f"variable {formula.num_variables} is above the {header.variables} declared"
+            self._irregular(cause, header.line)
         return formula
 
     def _forgive_stray_zeros(self, declared: int) -> int:
@@ -179,13 +209,13 @@ class Parser:
         if not scanner.num_literals:
             raise self.error("no formula: neither a header nor a literal", 1)
         if unpacked_suffix(self._name) == ".wcnf":
-            raise self.error(_WCNF, 1)
+            raise self.error("this is WCNF (MaxSAT), not DIMACS CNF", 1)
         if scanner.clause_is_open and scanner.first_wrapped_line:
             raise self.error("the clause lacks its final 0", scanner.first_wrapped_line)
         self._irregular("no 'p cnf' header: read as clauses without weights", 1)
         self._close_last_clause()
         formula = scanner.builder.build()
-        if has_empty_clause(formula):
+        if self._may_hold_stray_zero(formula):
             self._irregular("without a header, a lone 0 counts as an empty clause", 1)
         return formula
 
@@ -195,7 +225,7 @@ class Parser:
             self._irregular(cause, self._scanner.last_literal_line)
             self._scanner.close_clause()
 
-    def _reconcile_clauses(self, header: _Header) -> None:
+    def _reconcile_clauses(self, header: Header) -> None:
         scanner = self._scanner
         found = scanner.num_clauses + scanner.clause_is_open
         shortfall = f"found {found} of the {header.clauses} declared clauses"

@@ -23,4 +23,5 @@ ANSWER_LINES = Allowance(2_000_000, 1)
 MAX_TEXT_BYTES = 64 << 30
 MAX_ODD_LINES = 1_000_000
 """Lines that the scanner leaves to Python, which takes a hundred times as long."""
-XZ_MEMORY = 512 << 20
+DICTIONARY_BYTES = 512 << 20
+"""What xz or Zstandard may ask for to unpack a file."""

@@ -8,7 +8,7 @@ from portfolio.formula.cnf cimport (
 )
 from portfolio.native.memory cimport Pool
 
-from portfolio.formula.cnf import with_variables
+from portfolio.formula.cnf import of_same_kind, with_variables
 
 cdef enum:
     # Up to this length, comparing all pairs beats marking variables in a table.
@@ -69,7 +69,7 @@ def normalized(Formula formula not None, int32_t at_least=0):
     cdef FormulaBuilder builder = FormulaBuilder()
     for index in range(formula.num_clauses):
         add_cleaned(builder, clause_at(formula, index), clause_size(formula, index), marks)
-    return builder.build(formula.num_variables)
+    return of_same_kind(builder.build(formula.num_variables), formula)
 
 
 def has_empty_clause(Formula formula not None):

@@ -6,6 +6,7 @@ from io import IOBase
 from typing import TYPE_CHECKING, Any
 
 from portfolio.errors import InputError
+from portfolio.formula.building import whole_number
 from portfolio.formula.cnf import Formula
 
 if TYPE_CHECKING:
@@ -17,9 +18,14 @@ _OPERANDS = ("subformula", "left", "right", "cond", "cons1", "cons2")
 
 def instance_of(source: Any, maxsat: bool) -> "Formula | WeightedFormula":
     """With `maxsat`, the clauses of a CNF are soft."""
+    if getattr(source, "atmosts", None) and not maxsat:
+        return _with_bounds(source)
     for part in _parts(source):
         if getattr(part, "atmosts", None) or getattr(part, "atms", None):
-            raise InputError(f"a {type(part).__name__} holds more than clauses: encode them first")
+            raise InputError(
+                f"a {type(part).__name__} holds more than clauses, which neither MaxSAT nor a "
+                "connective takes: encode them first"
+            )
     is_weighted = all(hasattr(source, name) for name in ("hard", "soft", "wght"))
     if not maxsat and not is_weighted:
         return _formula_of(source)
@@ -33,6 +39,27 @@ def instance_of(source: Any, maxsat: bool) -> "Formula | WeightedFormula":
             "for MaxSAT, give a CNF or a WCNF"
         )
     return all_soft(_formula_of(source))
+
+
+def _with_bounds(source: Any) -> Formula:
+    """A CNFPlus keeps each bound as its literals, the bound and maybe the weights."""
+    from portfolio.formula.constraints import Constraints, encoded
+    from portfolio.formula.encodings import AtMost
+
+    bounds, variables = [], getattr(source, "nv", 0)
+    for number, given in enumerate(source.atmosts, 1):
+        try:
+            literals, bound, *rest = given
+            row = Formula([literals])
+            weights = [whole_number(each, "weight") for each in rest.pop()] if rest else None
+            if rest or (weights is not None and len(weights) != row.num_literals):
+                raise ValueError
+            bounds.append(AtMost(next(iter(row)), whole_number(bound, "bound"), weights))
+        except (TypeError, ValueError):
+            form = "literals, a whole bound and, if any, a whole weight for each literal"
+            raise InputError(f"cardinality constraint {number} must hold {form}") from None
+        variables = max(variables, row.num_variables)
+    return encoded(Constraints(Formula(source.clauses, variables), [], bounds))
 
 
 def _formula_of(source: Any) -> Formula:

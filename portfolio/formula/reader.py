@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.errors import InputError
 from portfolio.files import CNF_SUFFIXES, AnyPath, unpacked_suffix
 from portfolio.formula.cnf import Formula
+from portfolio.formula.dialect_parser import DialectParser, Query
 from portfolio.formula.dimacs_parser import Parser
 from portfolio.formula.streams import BLOCK_SIZE, display_name, open_unpacked, text_blocks
 
@@ -24,8 +25,17 @@ _LOOKALIKES = {
     b"\xa0": b" ",
 }
 # The first line that starts in one of these ways tells CNF from WCNF.
-_TELLING_LINE = rb"(?i)[\r\n][ \t]*(p[ \t]+w?cnf|h[ \t]|-)"
+_TELLING_LINE = rb"(?i)[\r\n][ \t]*(p[ \t]+\w+|h[ \t]|-)"
 _MAX_UNTOLD_BYTES = 64 << 20
+
+
+class Problem(NamedTuple):
+    instance: "Formula | WeightedFormula"
+    """With XOR or cardinality constraints, it is `Encoded`."""
+    shown: list[int] | None = None
+    """The variables that models are projected on, if they were asked for and the file has any."""
+    queries: list[Query] | None = None
+    """Only for iCNF."""
 
 
 def read(
@@ -35,7 +45,7 @@ def read(
     warn: Callable[[str], None] = lambda message: None,
     checkpoint: Callable[[], None] = lambda: None,
 ) -> Formula:
-    """The formula in a file, or on standard input for `-`.
+    """The plain CNF formula in a file, or on standard input for `-`.
 
     Each irregularity goes to `warn`, or is an error if `strict`. `checkpoint` is called after
     every megabyte and while a pipe is silent, and may raise to stop the reading.
@@ -54,11 +64,30 @@ def read_instance(
     warn: Callable[[str], None] = lambda message: None,
     checkpoint: Callable[[], None] = lambda: None,
 ) -> "Formula | WeightedFormula":
-    """Like `read`, for WCNF too. With `maxsat` or a `.wcnf` name, a CNF has only soft clauses."""
+    """Like `read`, for WCNF and for constraints too: whatever is a single question."""
+    problem = read_problem(path, maxsat=maxsat, strict=strict, warn=warn, checkpoint=checkpoint)
+    if problem.queries is not None:
+        raise InputError(
+            f"{display_name(path)}: iCNF is a series of formulas: it can only be solved"
+        )
+    return problem.instance
+
+
+def read_problem(
+    path: AnyPath,
+    *,
+    maxsat: bool = False,
+    strict: bool = False,
+    warn: Callable[[str], None] = lambda message: None,
+    checkpoint: Callable[[], None] = lambda: None,
+    projection: bool = False,
+) -> Problem:
+    """Any file that can be solved. With `maxsat` or a `.wcnf` name, a CNF has only soft clauses."""
     name = display_name(path)
     suffix = unpacked_suffix(name)
-    with _plain_texts(path, checkpoint) as texts:
-        seen, sign = _look_ahead(texts)
+    with _plain_texts(path, checkpoint) as rest:
+        seen, sign = _look_ahead(rest)
+        texts: Iterable[bytes] = chain(seen, rest)
         if sign.startswith((b"p", b"h")):
             has_weights = sign.endswith(b"wcnf") or sign.startswith(b"h")
         else:
@@ -67,15 +96,33 @@ def read_instance(
             from portfolio.formula.wcnf_parser import WeightedParser
 
             weighted_parser = WeightedParser(name, strict, warn)
-            weighted_parser.feed(chain(seen, texts))
-            return weighted_parser.finish_weighted()
-        parser = Parser(name, strict, warn)
-        parser.feed(chain(seen, texts))
-        if not maxsat and suffix != ".wcnf":
-            return parser.finish()
-        from portfolio.formula.weighted import all_soft
+            weighted_parser.feed(texts)
+            return Problem(weighted_parser.finish_weighted())
+        if maxsat or suffix == ".wcnf":
+            from portfolio.formula.weighted import all_soft
 
-        return all_soft(parser.finish())
+            plain_parser = Parser(name, strict, warn)
+            plain_parser.feed(texts)
+            return Problem(all_soft(plain_parser.finish()))
+        parser = DialectParser(name, strict, warn)
+        if projection:
+            return _projected(name, parser, texts, checkpoint)
+        parser.feed(texts)
+        formula, queries = parser.finish_problem(checkpoint)
+        return Problem(formula, None, queries)
+
+
+def _projected(
+    name: str, parser: DialectParser, texts: Iterable[bytes], checkpoint: Callable[[], None]
+) -> Problem:
+    from portfolio.formula.constraints import with_user_variables
+    from portfolio.formula.projection import Projection
+
+    projection = Projection(name)
+    parser.feed(projection.watching(texts))
+    formula, queries = parser.finish_problem(checkpoint)
+    shown = projection.shown
+    return Problem(with_user_variables(formula, max(shown or [0])), shown, queries)
 
 
 @contextmanager

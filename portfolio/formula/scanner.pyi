@@ -7,6 +7,7 @@ class Scanner:
     line: int
     last_literal_line: int
     first_wrapped_line: int
+    first_shared_line: int
     in_comment: bool
     weights: array[int] | None
     top: int

@@ -44,6 +44,9 @@ cdef class Scanner:
     cdef readonly int64_t last_literal_line
     # The first line that ended within a clause which a later line went on to extend, or 0.
     cdef readonly int64_t first_wrapped_line
+    # For WCNF: the first line on which a clause starts after another has ended, or 0.
+    cdef readonly int64_t first_shared_line
+    cdef int64_t last_end_line
     cdef public bint in_comment
     # For WCNF: gets the weight that starts each clause, or HARD for `h` and from `top` upwards.
     cdef public object weights
@@ -144,6 +147,8 @@ cdef class Scanner:
             self.weights.append(weight)
         else:
             self.weights.append(HARD)
+        if self.last_end_line == self.line and not self.first_shared_line:
+            self.first_shared_line = self.line
         self.weighed_clauses += 1
         self.last_literal_line = self.line
         return cursor
@@ -170,6 +175,7 @@ cdef class Scanner:
             if self.weighed_clauses and not self.first_wrapped_line:
                 if self.last_literal_line != self.line and not ends_line(cursor, end):
                     self.first_wrapped_line = self.last_literal_line
+            self.last_end_line = self.line
             end_clause(self.builder)
             return cursor
         if self.last_literal_line != self.line:

@@ -10,16 +10,16 @@ from contextlib import ExitStack, contextmanager
 from typing import IO, Any, BinaryIO, cast
 
 from portfolio.errors import InputError
-from portfolio.files import AnyPath, cannot
+from portfolio.files import AnyPath, cannot, zstandard
 from portfolio.formula import limits
 
 BLOCK_SIZE = 1 << 20
-_LZMA_MEMORY_ERROR = "Memory usage limit exceeded"
+_DICTIONARY_ERRORS = ("Memory usage limit exceeded", "Frame requires too much memory for decoding")
 _PACKED_BLOCK_SIZE = 1 << 16
 _MAX_NESTING = 3
 _SIGNATURE_SIZE = 10
 _SILENCE_MILLISECONDS = 50
-_UNSUPPORTED = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf": "7-Zip"}
+_UNSUPPORTED = {b"PK\x03\x04": "zip", b"7z\xbc\xaf": "7-Zip"}
 
 
 def display_name(path: AnyPath) -> str:
@@ -89,8 +89,8 @@ class _Layer(io.RawIOBase):
             raise
         # Each decompressor has exception types of its own.
         except Exception as error:
-            if str(error) == _LZMA_MEMORY_ERROR:
-                cause = f"its dictionary is beyond the limit of {limits.XZ_MEMORY >> 20} MiB"
+            if str(error).endswith(_DICTIONARY_ERRORS):
+                cause = f"its dictionary is beyond the limit of {limits.DICTIONARY_BYTES >> 20} MiB"
                 raise InputError(f"{self._name}: {cause}: unpack it first") from None
             if self._archive is not None:
                 raise InputError(f"{self._name}: the archive is damaged: {error}") from None
@@ -100,8 +100,8 @@ class _Layer(io.RawIOBase):
 
 
 class _Streams(io.RawIOBase):
-    """Unpacks bzip2 or xz streams in a row. Python's own file classes take a damaged or padded
-    later stream for trailing junk, and so would drop clauses without a word."""
+    """Unpacks bzip2, xz or Zstandard streams in a row. Python's own file classes take a damaged
+    or padded later stream for trailing junk, and so would drop clauses without a word."""
 
     def __init__(self, packed: _Layer, new_decompressor: Callable[[], Any]) -> None:
         self._packed, self._new_decompressor = packed, new_decompressor
@@ -127,6 +127,10 @@ class _Streams(io.RawIOBase):
         return len(unpacked)
 
 
+def _is_skippable_frame(signature: bytes) -> bool:
+    return signature[1:4] == b"\x2a\x4d\x18" and signature[0] >> 4 == 5
+
+
 def _decompressor(layer: _Layer, name: str) -> io.IOBase | None:
     if layer.signature.startswith(b"\x1f\x8b"):
         from gzip import GzipFile
@@ -139,10 +143,17 @@ def _decompressor(layer: _Layer, name: str) -> io.IOBase | None:
     if layer.signature.startswith((b"\xfd7zXZ\0", b"\x5d\0\0")):
         from lzma import LZMADecompressor
 
-        return _Streams(layer, lambda: LZMADecompressor(memlimit=limits.XZ_MEMORY))
+        return _Streams(layer, lambda: LZMADecompressor(memlimit=limits.DICTIONARY_BYTES))
+    # The second is a frame to skip, with which parallel compressors begin.
+    if layer.signature.startswith(b"\x28\xb5\x2f\xfd") or _is_skippable_frame(layer.signature):
+        zstd = zstandard()
+        options = {
+            zstd.DecompressionParameter.window_log_max: limits.DICTIONARY_BYTES.bit_length() - 1
+        }
+        return _Streams(layer, lambda: zstd.ZstdDecompressor(options=options))
     for signature, kind in _UNSUPPORTED.items():
         if layer.signature.startswith(signature):
-            raise InputError(f"{name}: a {kind} archive: unpack it, or use gzip, bzip2 or xz")
+            raise InputError(f"{name}: a {kind} archive: unpack it, or use gzip, bzip2, xz or zstd")
     return None
 
 

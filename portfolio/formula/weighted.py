@@ -2,11 +2,10 @@
 
 from array import array
 from collections.abc import Iterable
-from operator import index
-from typing import NamedTuple, SupportsIndex
+from typing import NamedTuple
 
 from portfolio.errors import InputError
-from portfolio.formula.building import conjunction
+from portfolio.formula.building import conjunction, whole_number
 from portfolio.formula.cnf import Formula, with_variables
 from portfolio.formula.normalize import normalized
 from portfolio.formula.weights import falsified_weight, normalized_soft
@@ -53,13 +52,10 @@ def all_soft(formula: Formula) -> WeightedFormula:
 def from_clauses(
     hard: Iterable[Iterable[int]],
     soft: Iterable[Iterable[int]],
-    weights: Iterable[SupportsIndex],
+    weights: Iterable[object],
     num_variables: int = 0,
 ) -> WeightedFormula:
-    try:
-        whole = list(map(index, weights))
-    except TypeError:
-        raise InputError("each weight must be an integer") from None
+    whole = [whole_number(weight, "weight") for weight in weights]
     soft_part = Formula(soft)
     if len(whole) != soft_part.num_clauses:
         raise InputError(f"{len(whole)} weights for {soft_part.num_clauses} soft clauses")

@@ -5,12 +5,14 @@ import lzma
 import pytest
 
 from portfolio.errors import InputError
+from portfolio.files import zstandard
 from portfolio.formula import limits, reader, streams
 from portfolio.formula.reader import read
 from tests.support import dimacs_text, random_ksat
 
 PLAIN = "p cnf 3 2\n1 -3 0\n-2 0\n"
 CLAUSES = [[1, -3], [-2]]
+zstd = zstandard()
 
 
 @pytest.fixture
@@ -37,7 +39,7 @@ def parse(tmp_path):
         PLAIN + "%\n0\n\n",
         *(
             m.compress(PLAIN[:17].encode()) + bytes(8) + m.compress(PLAIN[17:].encode())
-            for m in (bz2, lzma)
+            for m in (bz2, lzma, zstd)
         ),
         "% a comment\n# another\nc\ncomment\n" + PLAIN,
         "p cnf 3 2 c why\n+1\nc inside\n-3\n0 -2 0 c trailing",
@@ -49,7 +51,8 @@ def parse(tmp_path):
             PLAIN.encode(name)
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
-        *(module.compress(PLAIN.encode()) for module in (gzip, bz2, lzma)),
+        *(module.compress(PLAIN.encode()) for module in (gzip, bz2, lzma, zstd)),
+        b"\x50\x2a\x4d\x18\2\0\0\0.." + zstd.compress(PLAIN.encode()),
         lzma.compress(PLAIN.encode(), lzma.FORMAT_ALONE),
         gzip.compress(lzma.compress(PLAIN.encode("utf-16"))),
         gzip.compress(PLAIN[:14].encode()) + gzip.compress(PLAIN[14:].encode()),
@@ -120,10 +123,11 @@ def test_warns_where_the_meaning_is_plain(parse, content, clauses, warning):
         ("p cnf 2 1\nx1 2 0\n", "XOR"),
         *(
             (m.compress(PLAIN.encode()) + b"?" + m.compress(b"2 0")[1:], "archive is damaged")
-            for m in (gzip, bz2, lzma)
+            for m in (gzip, bz2, lzma, zstd)
         ),
         (b"PK\x03\x04rest", "zip archive"),
-        *((m.compress(PLAIN.encode())[:-6], "archive is damaged") for m in (gzip, bz2, lzma)),
+        *((m.compress(PLAIN.encode())[:-6], "archive is damaged") for m in (gzip, bz2, lzma, zstd)),
+        (b"\x28\xb5\x2f\xfd\0\xa0\1\0\0", "its dictionary is beyond the limit"),
         (gzip.compress(PLAIN.encode() + b"%\n")[:-8] + bytes(8), "archive is damaged"),
     ],
     ids=lambda value: "",

@@ -42,6 +42,8 @@ def parts(instance):
         "\ufeffP WCNF 3 3 13\r\n5\t2 0\r\n13 1 \u22122 0\r\n7 -1 3 0\r\n",
         f"p wcnf 3 3{' ' * 189}13\n5 2 0\n13 1 -2 0\n7 -1 3 0\n",
         f"p wcnf 3 3 {'0' * 39}13\n5 2 0\n13 1 -2 0\n7 -1 3 0\n",
+        "h 1 -2 0\n5.0 2 0\n0.7e1 -1 3 0\n",
+        "p wcnf 3 3 1.3E+01\n+5 2 0\n13. 1 -2 0\n7.000 -1 3 0\n",
         "5 2 0\rH 1 -2 0\r7 -1 3 0\r".encode("utf-16"),
         lzma.compress(b"h 1 -2 0\n5 2 0\n7 -1 3 0\n"),
     ],
@@ -78,6 +80,7 @@ def test_empty_things(parse):
         ("h 1 -2 0\n0\n5 2 0\n7 -1 3 0\n", "line 2: ignored a stray 0"),
         ("p wcnf 3 3 9\n9 1 -2 0 0\n5 2 0\n7 -1 3 0\n0", "line 2: ignored a stray 0"),
         ("h 1 -2 0\n0 c note\n5 2 0\n7 -1 3\n0\n", "line 2: ignored a stray 0"),
+        ("h 1 -2 0\n5 2 0 7 -1 3 0\n", "line 2: the line goes on after its 0"),
         ("h 1 -2 0\n5 2 0\n7 -1 3", "line 3: the last clause lacks its final 0"),
         ("p wcnf 3 4 9\n9 1 -2 0\n5 2 0\n7 -1 3 0\n", "found 3 of the 4"),
     ],
@@ -99,6 +102,7 @@ def test_irregularities(parse, content, warning):
         (f"p wcnf 1 1 {2**64}\n1 1 0\n", "line 1: the top weight"),
         ("p wcnf 1 1 0\n1 1 0\n", "line 1: the top weight"),
         ("p wcnf 1 1 1.5\n1 1 0\n", "expected a header 'p wcnf"),
+        ("1e19 1 0\n", r"line 1: .*less than 2\^63"),
         ("1.5 1 0\n", "line 1: expected h or a weight.*'1.5'"),
         ("h 1 0\n-3 1 0\n", "line 2: expected h or a weight.*'-3'"),
         ("h 1 2\n3 1 0\n", "line 1: the clause lacks its final 0"),
@@ -121,6 +125,11 @@ def test_refuses_with_file_line_and_cause(parse, content, message):
         parse(content)
 
 
+def test_a_literal_0_is_not_silently_an_empty_hard_clause(parse):
+    with pytest.raises(InputError, match="line 1: the line goes on after its 0"):
+        parse("h 0 1 0\n2 -1 0\n", strict=True)
+
+
 def test_stray_zeros_get_one_warning(parse):
     warnings = []
     parse("h 1 0\n" + "0\n" * 9, warn=warnings.append)
@@ -140,7 +149,7 @@ def test_block_boundaries_change_nothing(parse, monkeypatch, ending, block_size)
     hard, soft, weights = random_instance(random.Random(1), 40, "huge", hard_ratio=1)
     weights[::3] = [0] * len(weights[::3])
     text = wcnf_text([], soft, weights).replace("\n", ending) + "\n" + wcnf_text(hard, [], [])
-    assert parts(parse(text, "f", strict=True)) == (hard, soft, weights)
+    assert parts(parse(text, "f", strict=ending != " ")) == (hard, soft, weights)
 
 
 def test_normalising_keeps_what_a_model_can_change(parse):

@@ -58,8 +58,8 @@ def test_a_proof_is_compressed_as_its_name_says_and_replaces_another(
 
 
 def test_an_unknown_compression_or_format_is_refused(tmp_path):
-    with pytest.raises(UsageError, match=r"cannot write \.zst"):
-        ProofOutput(tmp_path / "p.zst")
+    with pytest.raises(UsageError, match=r"cannot write \.zip"):
+        ProofOutput(tmp_path / "p.zip")
     with pytest.raises(UsageError, match="unknown proof format"):
         ProofOutput(tmp_path / "p", "lrat")
 

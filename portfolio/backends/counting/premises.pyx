@@ -10,6 +10,8 @@ from portfolio.native.intrinsics cimport count_bits
 from portfolio.native.literals cimport Lit, encode
 from portfolio.native.memory cimport Pool
 
+from portfolio.formula.constraints import stated
+
 include "propagation.pxi"
 
 cdef enum:
@@ -29,6 +31,7 @@ cdef class Premises:
     cdef Formula formula
     cdef Assignment assignment
     cdef Pool pool
+    cdef set stated_rows  # the input's own constraints, which need no confirmation
     cdef uint32_t* bits  # by variable: its bit in an assignment to the XOR under test
 
     def __cinit__(self, Formula formula not None):
@@ -36,11 +39,16 @@ cdef class Premises:
         self.assignment = Assignment(formula)
         self.pool = Pool()
         self.bits = <uint32_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(uint32_t))
+        known = stated(formula)
+        rows = zip(known.literals, known.totals) if known else ()
+        self.stated_rows = {(total, *sorted(literals)) for literals, total in rows}
 
     def at_least(self, list literals not None, total):
         if not self.knows(literals):
             return False
         if self.assignment.refuted or total <= 0:
+            return True
+        if self.stated_rows and (total, *sorted(literals)) in self.stated_rows:
             return True
         if total == 1:
             return not self.can_falsify_all(literals)

@@ -7,6 +7,7 @@ from portfolio.backends.counting.cliques import find_cliques
 from portfolio.backends.counting.probing import find_counters, implied_exclusions
 from portfolio.backends.counting.rows import Rows, clause_rows, stacked
 from portfolio.formula.cnf import Formula
+from portfolio.formula.constraints import stated
 
 
 class Cardinalities(NamedTuple):
@@ -17,12 +18,28 @@ class Cardinalities(NamedTuple):
     """The clauses that `at_least` does not explain."""
 
     def inequalities(self) -> Rows:
-        """Rows that are together equivalent to the formula."""
+        """Rows that every model meets: all that the formula says, but for stated counters."""
         return stacked(self.at_least, clause_rows(self.rest))
 
 
 def recover(formula: Formula, budget: int, *, only_if_likely: bool = False) -> Cardinalities:
-    """The constraints that are written out clause by clause."""
+    """The constraints that the formula states, and those written out clause by clause."""
+    if (known := stated(formula)) is None:
+        return _written_out(formula, budget, only_if_likely)
+    rows, found = (
+        Rows(known.literals, known.totals),
+        _written_out(known.rest, budget, only_if_likely),
+    )
+    # A clause is the other half of "exactly one".
+    sizes = {len(row) for row, total in zip(*rows, strict=True) if total == len(row) - 1}
+    clauses = Formula(clause for clause in (known.rest if sizes else ()) if len(clause) in sizes)
+    equalities = _paired(stacked(rows, clause_rows(clauses)))
+    return Cardinalities(
+        stacked(rows, found.at_least), stacked(equalities, found.equalities), found.rest
+    )
+
+
+def _written_out(formula: Formula, budget: int, only_if_likely: bool) -> Cardinalities:
     cliques, exactly_one, rest = find_cliques(formula, budget)
     if only_if_likely and not seems_binomial(formula):
         return Cardinalities(cliques, exactly_one, rest)
