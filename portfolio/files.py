@@ -32,7 +32,9 @@ def find_instances(paths: Iterable[AnyPath]) -> list[Path]:
         if path.is_dir():
             below = sorted(map(Path, _formulas_below(path)))
             if not below:
-                raise InputError(f"{path}: holds no .cnf, .wcnf or .dimacs file, packed or not")
+                raise InputError(
+                    f"{path}: holds no .cnf, .wcnf, .dimacs or .knf file, packed or not"
+                )
             found.update(dict.fromkeys(below))
         elif path.exists() or str(path) == "-":
             found[path] = None

@@ -17,6 +17,11 @@ from portfolio.formula.normalize import normalized
 if TYPE_CHECKING:
     from portfolio.formula.encodings import AtMost
 
+NO_PROOF = (
+    "a proof refers to clauses, and this formula has XOR or cardinality constraints: "
+    "encode them first"
+)
+
 
 class Constraints(NamedTuple):
     clauses: Formula

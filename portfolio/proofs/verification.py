@@ -6,11 +6,12 @@ from contextlib import contextmanager, suppress
 from io import BytesIO
 from typing import BinaryIO
 
-from portfolio.errors import InputError
+from portfolio.errors import InputError, UsageError
 from portfolio.files import AnyPath
 from portfolio.formula import limits
 from portfolio.formula.building import model_of
 from portfolio.formula.cnf import Formula, clause_list, first_falsified
+from portfolio.formula.constraints import NO_PROOF, Encoded
 from portfolio.formula.streams import BLOCK_SIZE, display_name, open_unpacked, text_blocks
 from portfolio.formula.weighted import WeightedFormula
 from portfolio.proofs.answers import Solution, parse_model, parse_solution
@@ -32,6 +33,8 @@ def verify_proof(formula: Formula, path: AnyPath) -> dict[str, int]:
     A few proofs can be read in two formats. Either reading is sound, so if the likelier one fails,
     the other is tried, unless the proof came through a pipe and is too long to have been kept.
     """
+    if isinstance(formula, Encoded):
+        raise UsageError(NO_PROOF)
     with _blaming(path), open_unpacked(path) as stream:
         start = stream.read(BLOCK_SIZE)
         hinted = has_hints(start, formula.num_clauses)
@@ -108,8 +111,11 @@ def _output(path: AnyPath, variables: int) -> str:
 
 def verify_model(formula: Formula, literals: Iterable[int]) -> None:
     """The same for signed literals. They may leave out variables that no clause needs."""
-    true = _consistent(literals, formula.num_variables)
-    _require_none_false(formula, first_unsatisfied(formula, true), "clause")
+    clauses = formula.written.clauses if isinstance(formula, Encoded) else formula
+    true = _consistent(literals, clauses.num_variables)
+    _require_none_false(clauses, first_unsatisfied(clauses, true), "clause")
+    if isinstance(formula, Encoded) and (name := formula.written.first_violated(true.__contains__)):
+        raise InputError(f"the model does not satisfy {name}")
 
 
 def _consistent(literals: Iterable[int], variables: int) -> set[int]:

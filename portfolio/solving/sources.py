@@ -4,9 +4,16 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from portfolio.errors import WrongAnswerError
+from portfolio.errors import UsageError, WrongAnswerError
 from portfolio.files import AnyPath
 from portfolio.formula.cnf import Formula, first_falsified, literal_view, with_variables
+from portfolio.formula.constraints import (
+    NO_PROOF,
+    Encoded,
+    user_model,
+    user_variables,
+    with_user_variables,
+)
 from portfolio.formula.normalize import renumbered
 from portfolio.formula.objects import instance_of
 from portfolio.formula.reader import read_instance
@@ -57,8 +64,12 @@ class Numbering:
     def __init__(
         self, original: Formula, assumptions: tuple[int, ...] = (), may_renumber: bool = True
     ) -> None:
+        """Only a proof forbids renumbering."""
+        if isinstance(original, Encoded) and not may_renumber:
+            raise UsageError(NO_PROOF)
         assumed = set(map(abs, assumptions))
-        self.original_variables = max([original.num_variables, *assumed])
+        original = with_user_variables(original, max(assumed, default=0))
+        self.original_variables = user_variables(original)
         self.formula = self._original = with_variables(original, max(assumed, default=0))
         self.assumptions = assumptions
         self._new = new = gapless_numbers([self.formula], assumed) if may_renumber else None
@@ -73,9 +84,9 @@ class Numbering:
         return self._old[literal] if literal > 0 else -self._old[-literal]
 
     def original_model(self, model: bytes) -> bytes:
-        """The model in the input's numbering, checked against the input's own clauses."""
+        """The model in the input's numbering, checked against the input as it was written."""
         if self._new is not None:
             model = spread_model(model, self._new, self._original.num_variables)
         if first_falsified(self._original, model) is not None:
             raise WrongAnswerError("the model does not satisfy the input")
-        return model
+        return user_model(self._original, model)

@@ -47,7 +47,7 @@ def fuzz(name, target, options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("target", help="dimacs, wcnf, drat, answers, models or tuned")
+    parser.add_argument("target", help="one of those in docs/testing.md")
     parser.add_argument("--minutes", type=float, default=10)
     parser.add_argument("--replay", metavar="FILE", help="run only this input")
     options = parser.parse_args()
@@ -55,7 +55,9 @@ def main():
         restart_sanitized()
     sys.meta_path.insert(0, sanitized.Finder)
     with atheris.instrument_imports(include=["portfolio"]):
-        # The reader imports this one late, when it would no longer be instrumented.
+        # The reader imports these late, when they would no longer be instrumented.
+        import portfolio.formula.foreign
+        import portfolio.formula.projection
         import portfolio.formula.wcnf_parser  # noqa: F401
         from tests.fuzzing.targets import TARGETS
     if options.target not in TARGETS:

@@ -5,12 +5,14 @@ import gzip
 import io
 import lzma
 import re
+from fractions import Fraction
 
 import pytest
 
 from portfolio.errors import InputError
 from portfolio.formula import reader, streams
 from portfolio.formula.cnf import MAX_VARIABLES, Formula
+from portfolio.formula.constraints import Encoded
 from portfolio.formula.weighted import normalized_weighted
 from portfolio.formula.writer import write_dimacs
 from tests.fuzzing.target import Target, written
@@ -19,7 +21,7 @@ from tests.maxsat_support import cost_of, wcnf_text
 _STRICT, _SMALL_BLOCKS, _MAXSAT, _NO_SUFFIX = 1, 2, 4, 8
 _SMALL_BLOCK, _LARGE_BLOCK = 32, 8192
 _WORDS = [
-    *b"p cnf wcnf h c # % 0 -0 +1 007 e x".split(),
+    *b"p cnf wcnf h c # % 0 -0 +1 007 3.0 .5 1e2 e x".split(),
     *(b"\n", b"\r", b"\r\n", b" ", b"\t", b"\v", b"\0", b"\x1a", b"\x1c", b"\xa0", b"\n%\n"),
     *(mark.encode() for mark in "\u2212\xa0\ufeff"),
     b" " * 250,
@@ -46,7 +48,7 @@ def _check(data, folder, name):
         _check_formula(instance, folder)
     else:
         _check_weighted(instance, folder)
-    if not warnings and _is_plain(text, block_size):
+    if not warnings and _is_plain(text, block_size) and not isinstance(instance, Encoded):
         assert _rows(instance) in _plain_readings(text)
 
 
@@ -98,11 +100,11 @@ def _is_plain(text, block_size):
 
 def _plain_readings(text):
     """What the words mean as CNF, as CNF under --maxsat, and as WCNF."""
-    text = re.sub(rb"(?<!\S)(p\s+w?cnf[^\r\nc#]*)?[c#][^\r\n]*", rb"\1", text.lower())
+    text = re.sub(rb"(?<!\S)(p\s+\w*nf[^\r\nc#]*)?[c#][^\r\n]*", rb"\1", text.lower())
     header = re.search(rb"p[^\r\n]*", text)
-    top = int(header[0].split()[4]) if header and header[0].split()[4:] else 2**64
+    top = _number(header[0].split()[4]) if header and header[0].split()[4:] else 2**64
     words = re.sub(rb"p[^\r\n]*", b"", text).split()
-    numbers = [top if word == b"h" else int(word) for word in words]
+    numbers = [top if word == b"h" else _number(word) for word in words]
     clauses, weighted = _split(numbers, 0), _split(numbers, 1)
     hard = [row[1:] for row in weighted if row[0] >= top]
     soft = [(row[0], row[1:]) for row in weighted if row[0] < top]
@@ -111,6 +113,10 @@ def _plain_readings(text):
     return [(clauses, []), ([], [(1, clause) for clause in clauses])] + [(hard, soft)] * (
         not header
     )
+
+
+def _number(word):
+    return Fraction(word.decode())
 
 
 def _split(numbers, leading):

@@ -1,5 +1,6 @@
 """Every target by name."""
 
+from tests.fuzzing.dialects import DIALECTS
 from tests.fuzzing.evidence import ANSWERS, DRAT, DSR, LRAT
 from tests.fuzzing.formulas import DIMACS, WCNF
 from tests.fuzzing.models import MODELS, TUNED
@@ -7,6 +8,7 @@ from tests.fuzzing.models import MODELS, TUNED
 TARGETS = {
     "dimacs": DIMACS,
     "wcnf": WCNF,
+    "dialects": DIALECTS,
     "drat": DRAT,
     "dsr": DSR,
     "lrat": LRAT,
