@@ -49,16 +49,8 @@ def add_arguments(parser: Parser) -> None:
         "            1 bad input, 2 bad usage",
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="CNF or WCNF: plain, gzip, bzip2 or xz; - for standard input")
-    add("--timeout", type=seconds, metavar="S", help="wall-clock limit, reading included")
-    add("--jobs", type=int, metavar="N", help="cores to keep busy (default: up to 4)")
-    add("--memory", type=float, metavar="MB", help="for all processes together (default: all)")
-    add("--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)")
-    add("--model", metavar="FILE", help="what `portfolio train` or `portfolio tune` wrote")
-    add("--members", metavar="FILE", help="the settings file that names a model's own solvers")
-    add("--backend", metavar="NAME", help="run only this one; see `portfolio backends`")
-    add_settings_option(parser, "a parameter of that backend; may be repeated")
-    add_literals_option(parser, "--assume", "literals taken as true")
+    add("file", metavar="FILE", help="CNF or WCNF, maybe compressed; - for standard input")
+    add_solving_flags(parser)
     add(
         "--proof",
         metavar="FILE",
@@ -71,20 +63,36 @@ def add_arguments(parser: Parser) -> None:
         help="dsr can also prove symmetry reasoning (default: drat)",
     )
     add("--no-binary", action="store_true", help="write the proof as text")
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def add_solving_flags(parser: Parser) -> None:
+    """Those that also make sense for many files."""
+    add = parser.add_argument
+    add("--timeout", type=seconds, metavar="S", help="wall-clock limit, reading included")
+    add("--jobs", type=int, metavar="N", help="cores to keep busy (default: up to 4)")
+    add("--memory", type=float, metavar="MB", help="for all processes together (default: all)")
+    add("--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)")
+    add("--model", metavar="FILE", help="what `portfolio train` or `portfolio tune` wrote")
+    add("--members", metavar="FILE", help="the settings file that names a model's own solvers")
+    add("--backend", metavar="NAME", help="run only this one; see `portfolio backends`")
+    add_settings_option(parser, "a parameter of that backend; may be repeated")
+    add_literals_option(parser, "--assume", "literals taken as true")
     add_cluster_option(parser, "run cube-and-conquer on this Dask scheduler")
     add_maxsat_option(parser)
     add("--explain", action="store_true", help="say what was picked, and on which features")
-    add("--json", action="store_true", help="print one JSON object")
     add("-q", "--quiet", action="store_true", help="omit comments and progress")
     add("-n", "--no-model", action="store_true", help="omit the model")
     add_strict_option(parser)
 
 
-class _Console(Observer):
-    def __init__(self, started: float, quiet: bool, prints_costs: bool) -> None:
+class Console(Observer):
+    def __init__(self, quiet: bool, prints_costs: bool) -> None:
+        # Until here the interpreter has done nothing but compute, so its CPU time is its age.
+        self.started = time.monotonic() - min(time.process_time(), 1.0)
         self.comments: list[str] = []
         self.status = StatusLine()
-        self._started, self._quiet, self._prints_costs = started, quiet, prints_costs
+        self._quiet, self._prints_costs = quiet, prints_costs
         self._cost: int | None = None
 
     def warn(self, message: str) -> None:
@@ -110,7 +118,7 @@ class _Console(Observer):
                 " ".join([name, *(f"{count:,} {key}" for key, count in list(stats.items())[:1])])
                 for name, stats in running.items()
             ]
-            self.status.show(f"{time.monotonic() - self._started:.1f} s: {' | '.join(parts)}")
+            self.status.show(f"{time.monotonic() - self.started:.1f} s: {' | '.join(parts)}")
 
 
 @contextmanager
@@ -137,43 +145,55 @@ def _stopped_by_signals(alarm_seconds: float | None) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_REAL, 0)
 
 
-def run(arguments: argparse.Namespace) -> int:
-    # Until here the interpreter has done nothing but compute, so its CPU time is its age.
-    age = min(time.process_time(), 1.0)
-    started = time.monotonic() - age
-    options = Options(
-        arguments.timeout,
-        arguments.jobs,
-        arguments.seed,
-        arguments.model,
-        arguments.backend,
-        dict(arguments.set),
-        arguments.assume,
-        arguments.proof,
-        arguments.strict,
-        arguments.explain,
-        arguments.members,
-        arguments.maxsat,
-        arguments.memory,
-        arguments.cluster,
-        arguments.proof_format,
-        not arguments.no_binary,
+def options_of(arguments: argparse.Namespace) -> Options:
+    """What the flags of `add_solving_flags` ask for."""
+    return Options(
+        timeout=arguments.timeout,
+        jobs=arguments.jobs,
+        seed=arguments.seed,
+        model=arguments.model,
+        backend=arguments.backend,
+        settings=dict(arguments.set),
+        assume=arguments.assume,
+        strict=arguments.strict,
+        explain=arguments.explain,
+        members=arguments.members,
+        maxsat=arguments.maxsat,
+        memory=arguments.memory,
+        cluster=arguments.cluster,
     )
-    alarm = None if options.timeout is None else max(options.timeout - age, 0) + _ALARM_DELAY
-    result, console = Result(), _Console(started, arguments.quiet, not arguments.json)
+
+
+def solved(file: str, options: Options, console: Console) -> Result:
+    """The answer, or UNKNOWN after a signal."""
+    started, alarm = console.started, None
+    if options.timeout is not None:
+        alarm = max(started + options.timeout - time.monotonic(), 0) + _ALARM_DELAY
+    result = Result()
     try:
         with _stopped_by_signals(alarm), suspended_together():
-            solve_into(result, arguments.file, options, console, started)
+            solve_into(result, file, options, console, started)
     except Stopped as stop:
         result.reason = str(stop) if result.status == UNKNOWN else None
         result.seconds = time.monotonic() - started
     finally:
         console.status.clear()
+    return result
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = options_of(arguments)._replace(
+        proof=arguments.proof, proof_format=arguments.proof_format, binary=not arguments.no_binary
+    )
+    console = Console(arguments.quiet, prints_costs=not arguments.json)
+    result = solved(arguments.file, options, console)
     with_model = not arguments.no_model
     # A proof on standard output must have it to itself.
     with redirect_stdout(sys.stderr if arguments.proof == "-" else sys.stdout):
         if arguments.json:
-            _print_json(result, with_model)
+            import json
+
+            print(json.dumps(as_json(result, with_model)))
         else:
             if result.cost is not None:
                 console.improved(result.cost)
@@ -212,10 +232,8 @@ def _print_answer(result: Result, comments: list[str], with_model: bool) -> None
             sys.stdout.write(f"v {' '.join(words)}\n")
 
 
-def _print_json(result: Result, with_model: bool) -> None:
-    import json
-
-    answer = {
+def as_json(result: Result, with_model: bool) -> dict[str, object]:
+    return {
         "status": result.status,
         "model": result.model if with_model else None,
         "cost": result.cost,
@@ -228,4 +246,3 @@ def _print_json(result: Result, with_model: bool) -> None:
         "reason": result.reason,
         "explanation": result.explanation,
     }
-    print(json.dumps(answer))
