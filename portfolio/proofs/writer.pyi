@@ -1,5 +1,7 @@
 from collections.abc import Callable, Iterable
 
+class TooLarge(Exception): ...
+
 class ProofWriter:
     variables: int
     def __init__(self, descriptor: int) -> None: ...

@@ -1,23 +1,33 @@
 """Refutes by counting, cheapest argument first, or strengthens the formula for Kissat."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from functools import partial
 from itertools import combinations, pairwise
 from math import comb
+from types import ModuleType
 
+from portfolio.backends.bundled import library
 from portfolio.backends.counting import checker
-from portfolio.backends.counting.cover import CoverSearch
-from portfolio.backends.counting.handover import FALLBACK, hand_over
+from portfolio.backends.counting.cover import CoverSearch, prove_tree
+from portfolio.backends.counting.handover import FALLBACK, Argument, give_up, hand_over, proved
 from portfolio.backends.counting.modular import find_modular_conflict
 from portfolio.backends.counting.overdemand import find_overdemand
 from portfolio.backends.counting.premises import Premises
+from portfolio.backends.counting.proof import (
+    prove_forced,
+    prove_linear_conflict,
+    prove_modular_conflict,
+)
 from portfolio.backends.counting.recovery import Cardinalities, recover, recover_encoded
 from portfolio.backends.counting.rows import Rows
 from portfolio.backends.interface import SAT, UNSAT, Backend, Outcome, Stats, Task
 from portfolio.backends.parity.checker import confirm_conflict
 from portfolio.backends.parity.elimination import Elimination
+from portfolio.backends.parity.proof import Derivation
 from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula, first_falsified, offset_view
 from portfolio.processes.imports import slow_import
+from portfolio.proofs.writer import ProofWriter
 
 # In literals.
 _SMALL_RELAXATION = 10_000
@@ -33,27 +43,31 @@ def _run(task: Task) -> Outcome:
     formula = task.formula
     budget = 20_000_000 + 50 * formula.num_literals
     plain = recover(formula, budget)
-    if _refutes(formula, plain, budget):
+    if _refutes(task, formula, plain, budget):
         return Outcome(UNSAT, stats=_stats(plain))
     found = recover_encoded(formula, plain, budget)
     stats = _stats(found)
     task.report(stats)
-    if stats != _stats(plain) and _refutes(formula, found, budget):
+    if stats != _stats(plain) and _refutes(task, formula, found, budget):
         return Outcome(UNSAT, stats=stats)
 
     rows = found.inequalities()
     multipliers = _relax(found.at_least, rows)
     if checker.weighted_sum(rows, multipliers).room < 0:
         checker.confirm_linear_conflict(formula, rows, multipliers)
-        return Outcome(UNSAT, stats=stats)
-    derived = _forced_clauses(formula, rows, multipliers)
+        if proved(task, partial(_prove_relaxation, formula, rows, multipliers)):
+            return Outcome(UNSAT, stats=stats)
+        return _search(task, formula, _QUICK_SEARCH, stats) or give_up(task, stats)
+    forced, derived = _forced_clauses(formula, rows, multipliers)
     stats["derived_clauses"] = derived.num_clauses
     if not derived.num_clauses:
-        return _search(task, formula, _QUICK_SEARCH, stats) or hand_over(task, formula, stats)
+        return _search(task, formula, _QUICK_SEARCH, stats) or give_up(task, stats)
     stronger = conjunction(formula, derived)
-    if _refutes(stronger, recover(stronger, budget), budget):
+    argument = partial(_prove_derived, formula, rows, multipliers, forced, derived)
+    if _refutes(task, stronger, recover(stronger, budget), budget, argument):
         return Outcome(UNSAT, stats=stats)
-    return _search(task, stronger, _LONG_SEARCH, stats) or hand_over(task, stronger, stats)
+    searched = _search(task, stronger, _LONG_SEARCH, stats, argument)
+    return searched or hand_over(task, stronger, argument, stats)
 
 
 def _stats(found: Cardinalities) -> dict[str, int]:
@@ -63,25 +77,34 @@ def _stats(found: Cardinalities) -> dict[str, int]:
     }
 
 
-def _refutes(formula: Formula, found: Cardinalities, budget: int) -> bool:
-    """Tries the arguments that need no linear program. True comes only after the check."""
+def _refutes(
+    task: Task, formula: Formula, found: Cardinalities, budget: int, *earlier: Argument
+) -> bool:
+    """`earlier` derives the clauses that the formula has beyond the task's."""
+    return any(proved(task, *earlier, last) for last in _refutations(formula, found, budget))
+
+
+def _refutations(formula: Formula, found: Cardinalities, budget: int) -> Iterator[Argument]:
+    """Those that need no linear program. Each has passed its check."""
     if not found.at_least.totals:
-        return False
+        return
     rows = found.inequalities()
-    if chosen := find_overdemand(rows, budget):
-        checker.confirm_linear_conflict(formula, rows, dict.fromkeys(chosen, 1))
-        return True
+    if ones := dict.fromkeys(find_overdemand(rows, budget), 1):
+        checker.confirm_linear_conflict(formula, rows, ones)
+        yield partial(prove_linear_conflict, formula, rows, ones)
     modulo_two = Elimination(found.equalities, budget)
     if modulo_two.conflict:
-        confirm_conflict(formula, found.equalities, modulo_two.steps(), modulo_two.conflict)
-        return True
+        derivation = Derivation(formula, found.equalities, modulo_two.steps())
+        confirm_conflict(*derivation, modulo_two.conflict)
+        yield partial(derivation.prove_conflict, modulo_two.conflict)
     if conflict := find_modular_conflict(found.equalities, budget):
         checker.confirm_modular_conflict(formula, found.equalities, *conflict)
-        return True
-    return False
+        yield partial(prove_modular_conflict, formula, found.equalities, *conflict)
 
 
-def _search(task: Task, formula: Formula, limit: int, stats: Stats) -> Outcome | None:
+def _search(
+    task: Task, formula: Formula, limit: int, stats: Stats, *earlier: Argument
+) -> Outcome | None:
     """Searches for a cover, if the formula asks for one and the tree looks small enough."""
     search = CoverSearch(formula)
     expected = search.estimate(_ESTIMATE)
@@ -93,7 +116,8 @@ def _search(task: Task, formula: Formula, limit: int, stats: Stats) -> Outcome |
     stats = {**stats, "nodes": search.nodes}
     if isinstance(result, Formula):
         checker.confirm_tree(formula, result)
-        return Outcome(UNSAT, stats=stats)
+        is_proved = proved(task, *earlier, partial(prove_tree, result))
+        return Outcome(UNSAT, stats=stats) if is_proved else None
     if result is not None and first_falsified(formula, result) is None:
         return Outcome(SAT, result, stats=stats)
     return None
@@ -105,31 +129,56 @@ def _relax(recovered: Rows, rows: Rows) -> dict[int, int]:
     earned = _SMALL_RELAXATION + 8 * sum(length for length in lengths if length >= 5)
     if not recovered.totals or rows.literals.num_literals > min(earned, _LARGEST_RELAXATION):
         return {}
-    return _load_relaxation()(rows)
+    multipliers: dict[int, int] = _load_relaxation().find_multipliers(rows)
+    return multipliers
 
 
 @slow_import
-def _load_relaxation() -> Callable[[Rows], dict[int, int]]:
+def _load_relaxation() -> ModuleType:
     """HiGHS and NumPy take 0.15 s to load."""
-    from portfolio.backends.counting.relaxation import find_multipliers
+    from portfolio.backends.counting import relaxation
 
-    return find_multipliers
+    return relaxation
 
 
-def _forced_clauses(formula: Formula, rows: Rows, multipliers: dict[int, int]) -> Formula:
+def _forced_clauses(
+    formula: Formula, rows: Rows, multipliers: dict[int, int]
+) -> tuple[checker.Forced, Formula]:
     """What a sum with no room to spare implies, less what propagation knows already."""
     forced = checker.forced_by(rows, multipliers)
     premises = Premises(formula)
-    clauses = [[unit] for unit in forced.units if not premises.at_least([unit], 1)]
+    news = checker.Forced([unit for unit in forced.units if not premises.at_least([unit], 1)], [])
+    clauses = [[unit] for unit in news.units]
     for index in forced.tight_rows:
         literals, degree = rows.row(index)
         negations = [-literal for literal in literals]
         affordable = len(clauses) + comb(len(literals), degree + 1) <= _MOST_DERIVED_CLAUSES
         if affordable and not premises.at_least(negations, len(literals) - degree):
             clauses += map(list, combinations(negations, degree + 1))
+            news.tight_rows.append(index)
     if clauses:
         checker.confirm_inequalities(formula, rows, multipliers)
-    return Formula(clauses)
+    return news, Formula(clauses)
+
+
+def _prove_relaxation(
+    formula: Formula, rows: Rows, multipliers: dict[int, int], proof: ProofWriter, most_bytes: int
+) -> None:
+    small = _load_relaxation().small_multipliers(rows, multipliers, None)
+    prove_linear_conflict(formula, rows, small, proof, most_bytes)
+
+
+def _prove_derived(
+    formula: Formula,
+    rows: Rows,
+    multipliers: dict[int, int],
+    forced: checker.Forced,
+    derived: Formula,
+    proof: ProofWriter,
+    most_bytes: int,
+) -> None:
+    small = _load_relaxation().small_multipliers(rows, multipliers, forced)
+    prove_forced(formula, rows, small, forced, derived, proof, most_bytes)
 
 
 COUNTING = Backend(
@@ -138,4 +187,6 @@ COUNTING = Backend(
     run=_run,
     parameters=(FALLBACK,),
     complete=True,
+    writes_proofs=True,
+    require_support=partial(library.require_support, ()),
 )

@@ -11,13 +11,17 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy
 
+from portfolio.backends.dpll.path cimport Path
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
-from portfolio.native.literals cimport positive
+from portfolio.native.literals cimport encode, positive
 from portfolio.native.memory cimport Pool
 from portfolio.native.rng cimport Rng, random_below
+from portfolio.proofs.writer cimport ProofWriter
+
+from portfolio.proofs.writer import TooLarge
 
 cdef enum:
     MOST_VARIABLES = 4096
@@ -274,3 +278,22 @@ cdef class CoverSearch:
             chosen = self.choices(self.solution)[variable] == CHOSEN
             values[variable] = chosen == (self.demanded[variable] > 0)
         return bytes(model)
+
+
+def prove_tree(Formula tree not None, ProofWriter proof not None, int64_t most_bytes):
+    """DRAT for a confirmed tree: one lemma for each decision that was reversed."""
+    cdef Path path = Path(proof)
+    cdef uint32_t leaf
+    cdef int32_t literal
+    cdef int64_t depth = 0, literals = 0
+    for leaf in range(tree.num_clauses):
+        depth += clause_size(tree, leaf)
+        literals += depth
+        depth -= 1
+    # A lemma is added and deleted, and a literal takes up to two bytes.
+    if 4 * (literals + tree.num_clauses) > most_bytes:
+        raise TooLarge
+    for leaf in range(tree.num_clauses - 1):
+        for literal in clause_at(tree, leaf)[:clause_size(tree, leaf)]:
+            path.descend(encode(literal))
+        path.retreat()

@@ -1,14 +1,24 @@
 """Decides a formula of XOR constraints outright, and simplifies a mixed one for Kissat."""
 
+from functools import partial
 from itertools import pairwise
 
-from portfolio.backends.counting.handover import FALLBACK, finish_with_kissat, hand_over
+from portfolio.backends.bundled import library
+from portfolio.backends.counting.handover import (
+    FALLBACK,
+    Argument,
+    finish_with_kissat,
+    give_up,
+    hand_over,
+    proved,
+)
 from portfolio.backends.counting.recovery import recover, recover_encoded
 from portfolio.backends.counting.rows import Rows, stacked
 from portfolio.backends.interface import SAT, UNSAT, Backend, Outcome, Stats, Task
 from portfolio.backends.parity.checker import confirm_conflict, confirmed_steps
 from portfolio.backends.parity.elimination import Elimination
-from portfolio.backends.parity.xors import as_clauses, find_xors, occurring_variables
+from portfolio.backends.parity.proof import Derivation
+from portfolio.backends.parity.xors import Pieces, find_xors, occurring_variables
 from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula, offset_view
 
@@ -25,7 +35,7 @@ def _run(task: Task) -> Outcome:
     stats = {"xors": len(xors.totals), "rank": system.rank}
     task.report(stats)
     if system.conflict:
-        return _refuted(formula, xors, system, stats)
+        return _refuted(task, xors, system, stats)
     if system.finished and not rest.num_clauses:
         return Outcome(SAT, system.solution(), stats=stats)
 
@@ -35,23 +45,35 @@ def _run(task: Task) -> Outcome:
         equations = stacked(xors, equalities)
         widened = Elimination(equations, budget)
         if widened.conflict:
-            return _refuted(formula, equations, widened, stats)
+            return _refuted(task, equations, widened, stats)
 
     if system.finished and _projection_pays(formula, xors, system.projection_length):
-        projected = confirmed_steps(formula, xors, system.steps(), system.projection)
-        return _solve_projected(task, rest, projected, system, stats)
+        clauses, argument = _as_clauses(task, xors, system, system.projection)
+        stats["derived_clauses"] = clauses.num_clauses
+        return _solve_projected(task, conjunction(rest, clauses), argument, system, stats)
     short = widened.short_steps(budget)
     if len(short) <= _count_short(xors):
-        return hand_over(task, formula, stats)
-    derived = confirmed_steps(formula, equations, widened.steps(), short)
-    clauses = as_clauses(derived, formula.num_variables)
+        return give_up(task, stats)
+    clauses, argument = _as_clauses(task, equations, widened, short)
     stats["derived_clauses"] = clauses.num_clauses
-    return hand_over(task, conjunction(formula, clauses), stats)
+    return hand_over(task, conjunction(formula, clauses), argument, stats)
 
 
-def _refuted(formula: Formula, equations: Rows, system: Elimination, stats: Stats) -> Outcome:
-    confirm_conflict(formula, equations, system.steps(), system.conflict)
-    return Outcome(UNSAT, stats=stats)
+def _refuted(task: Task, equations: Rows, system: Elimination, stats: Stats) -> Outcome:
+    derivation = Derivation(task.formula, equations, system.steps())
+    confirm_conflict(*derivation, system.conflict)
+    if proved(task, partial(derivation.prove_conflict, system.conflict)):
+        return Outcome(UNSAT, stats=stats)
+    return give_up(task, stats)
+
+
+def _as_clauses(
+    task: Task, equations: Rows, system: Elimination, goals: list[int]
+) -> tuple[Formula, Argument]:
+    derivation = Derivation(task.formula, equations, system.steps())
+    highest = task.formula.num_variables if task.proof is None else task.proof.variables
+    pieces = Pieces(confirmed_steps(*derivation, goals), highest)
+    return pieces.clauses(), partial(derivation.prove_pieces, goals, pieces)
 
 
 def _count_short(equations: Rows) -> int:
@@ -65,12 +87,12 @@ def _projection_pays(formula: Formula, xors: Rows, length: int) -> bool:
 
 
 def _solve_projected(
-    task: Task, rest: Formula, projected: Rows, system: Elimination, stats: Stats
+    task: Task, projected: Formula, argument: Argument, system: Elimination, stats: Stats
 ) -> Outcome:
-    """Kissat sees only the variables of `rest`. The system then gives the others their values."""
-    clauses = as_clauses(projected, rest.num_variables)
-    stats = {**stats, "derived_clauses": clauses.num_clauses}
-    outcome = finish_with_kissat(task, conjunction(rest, clauses), stats)
+    """Kissat sees no variable that only XORs hold. The system then gives those their values."""
+    outcome = finish_with_kissat(task, projected, argument, stats)
+    if outcome is None:
+        return give_up(task, stats)
     if outcome.model is None:
         return outcome
     return outcome._replace(model=system.solution(bytes(outcome.model)))
@@ -82,4 +104,6 @@ PARITY = Backend(
     run=_run,
     parameters=(FALLBACK,),
     complete=True,
+    writes_proofs=True,
+    require_support=partial(library.require_support, ()),
 )

@@ -15,6 +15,7 @@ from portfolio.native.memory cimport Pool
 from portfolio.native.rng cimport scrambled
 
 from portfolio.backends.counting.rows import Rows
+from portfolio.formula.building import conjunction
 
 cdef enum:
     LONGEST_XOR = 20
@@ -140,13 +141,25 @@ cdef int add_xor(FormulaBuilder builder, list literals, int parity) except -1:
     return 0
 
 
-def as_clauses(equations, int32_t num_variables):
-    """Clauses for rows modulo 2. Long ones take fresh variables above `num_variables`."""
-    cdef FormulaBuilder builder = FormulaBuilder()
-    for literals, total in zip(equations.literals, equations.totals):
-        while len(literals) > PIECE:
-            num_variables += 1
-            add_xor(builder, literals[len(literals) - PIECE + 1:] + [num_variables], 0)
-            literals[len(literals) - PIECE + 1:] = [num_variables]
-        add_xor(builder, literals, total & 1)
-    return builder.build(num_variables)
+class Pieces:
+    """Clauses for rows modulo 2. A long row is shortened by naming the sums of its parts."""
+
+    def __init__(self, equations, int32_t num_variables):
+        """The names are the variables above `num_variables`."""
+        cdef FormulaBuilder definitions = FormulaBuilder(), ends = FormulaBuilder()
+        self.links = []
+        for literals, total in zip(equations.literals, equations.totals):
+            links = []
+            while len(literals) > PIECE:
+                num_variables += 1
+                # The name comes first in its clauses, where a proof expects the pivot.
+                links.append([num_variables, *literals[len(literals) - PIECE + 1:]])
+                literals[len(literals) - PIECE + 1:] = [num_variables]
+                add_xor(definitions, links[len(links) - 1], 0)
+            add_xor(ends, literals, total & 1)
+            self.links.append(links)
+        self.definitions = definitions.build(num_variables)
+        self.ends = ends.build(num_variables)
+
+    def clauses(self):
+        return conjunction(self.definitions, self.ends)

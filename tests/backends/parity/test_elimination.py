@@ -5,7 +5,7 @@ import pytest
 from portfolio.backends.counting.rows import Rows
 from portfolio.backends.parity.checker import confirm_conflict, confirmed_steps
 from portfolio.backends.parity.elimination import Elimination
-from portfolio.backends.parity.xors import as_clauses, find_xors
+from portfolio.backends.parity.xors import Pieces, find_xors
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula
 from tests.principles import tseitin, xor
@@ -93,7 +93,7 @@ def test_gives_up_beyond_its_budget():
 @pytest.mark.parametrize("parity", (0, 1))
 def test_long_equations_keep_their_solutions(length, parity):
     variables = list(range(1, length + 1))
-    clauses = list(as_clauses(Rows(Formula([variables]), [parity]), length))
+    clauses = list(Pieces(Rows(Formula([variables]), [parity]), length).clauses())
     assert brute_force_models(clauses) == 2 ** (length - 1)
     assert brute_force_models(clauses + [[-variable] for variable in variables]) == 1 - parity
 

@@ -1,0 +1,1 @@
+"""DRAT proofs for sums of constraints, through binary decision diagrams."""
