@@ -5,6 +5,7 @@ or only for type checking count too.
 """
 
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -128,6 +129,17 @@ def test_imports_point_down():
 )
 def test_no_form_of_import_slips_through(text):
     assert faults(Path("portfolio/solving/solve.py"), text)
+
+
+def test_processes_has_no_import_circle():
+    paths = [path for path in SOURCES if part_of(dotted(path)) == "processes"]
+    modules = set(map(dotted, paths))
+    graph = {module: set() for module in modules}
+    for path in paths:
+        for name in imported(path, (ROOT / path).read_text()):
+            graph[dotted(path)] |= {name, name.rpartition(".")[0]} & modules
+    assert "portfolio.processes.cluster" in graph["portfolio.processes.pool"], "late ones count"
+    TopologicalSorter(graph).prepare()
 
 
 def test_parts_in_one_row_do_not_import_each_other():

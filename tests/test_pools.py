@@ -152,6 +152,17 @@ def test_a_worker_gets_a_formula_once_and_the_client_does_not_listen(cluster):
     assert eventually(lambda: not any(cluster.observer.has_what().values()))
 
 
+def test_a_client_that_leaves_does_not_alarm_the_scheduler(cluster):
+    def clients():
+        return cluster.observer.run_on_scheduler(lambda dask_scheduler: {*dask_scheduler.clients})
+
+    before = clients()
+    with open_pool(1, cluster.address):
+        assert clients() - before
+    assert eventually(lambda: clients() <= before)
+    assert "CRITICAL" not in [level for level, _ in cluster.observer.get_scheduler_logs()]
+
+
 def test_the_job_of_a_killed_worker_is_redone(cluster, stranger, tmp_path):
     with open_pool(1, cluster.address) as pool:
         tickets = [pool.submit(linger, FORMULA, str(tmp_path)) for _ in range(pool.slots)]

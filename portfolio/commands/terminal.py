@@ -1,4 +1,4 @@
-"""Warnings, and a line of progress that only a terminal gets."""
+"""Warnings, and a line of progress that a terminal redraws."""
 
 import os
 import signal
@@ -11,7 +11,9 @@ from typing import Self
 _FIRST_DELAY = 0.5
 _REDRAW_INTERVAL = 0.2
 _TICK = 0.25
+_FIRST_LOG_DELAY, _LONGEST_LOG_INTERVAL = 2.0, 30.0
 _METER = "{n}/{total} {unit} |{bar:20}| {remaining} left"
+_PLAIN_METER = "{n}/{total} {unit}, {remaining} left"
 _ERASE_LINE = "\r\x1b[K"
 
 
@@ -52,12 +54,15 @@ class StatusLine:
 class Activity:
     """While it is entered, a terminal shows `text` and the time since it was made.
 
+    With `logs`, a file or a pipe gets that as a line now and then.
     An alarm draws the line, since a thread could not while compiled code holds the interpreter.
     """
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, logs: bool = False) -> None:
         self.text = text
         self._line = StatusLine()
+        self.is_logged = logs and not self._line.is_enabled
+        self._next_log = _FIRST_LOG_DELAY
         self._started = time.monotonic()
 
     @property
@@ -65,14 +70,14 @@ class Activity:
         return time.monotonic() - self._started
 
     def __enter__(self) -> Self:
-        if self._line.is_enabled:
+        if self._line.is_enabled or self.is_logged:
             self._handler_before = signal.signal(signal.SIGALRM, self._draw)
             signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
             self._draw()
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._line.is_enabled:
+        if self._line.is_enabled or self.is_logged:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, self._handler_before)
             self._line.clear()
@@ -80,7 +85,11 @@ class Activity:
     def _draw(self, *alarm: object) -> None:
         # The alarm may come amid another write, or after the terminal has gone.
         with suppress(RuntimeError, OSError):
-            self._line.show(f"{self.seconds:.0f} s: {self.text}")
+            seconds = self.seconds
+            self._line.show(line := f"{seconds:.0f} s: {self.text}")
+            if self.is_logged and seconds >= self._next_log:
+                self._next_log = seconds + min(seconds, _LONGEST_LOG_INTERVAL)
+                self._line.say(line)
 
 
 def printable(text: str) -> str:
@@ -89,17 +98,20 @@ def printable(text: str) -> str:
 
 
 @contextmanager
-def progress_bar(unit: str, otherwise: str = "working") -> Iterator[Callable[[int, int], None]]:
-    """Gives a function that takes the number done and the total. It draws on terminals only.
+def progress_bar(
+    unit: str, otherwise: str = "working", logs: bool = False
+) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function that takes the number done and the total. It draws as `Activity` does.
 
     `otherwise` says what goes on while nothing is being counted.
     """
     from tqdm import tqdm
 
-    with Activity(otherwise) as activity:
+    with Activity(otherwise, logs) as activity:
+        form = _PLAIN_METER if activity.is_logged else _METER
 
         def update(done: int, total: int) -> None:
-            meter = tqdm.format_meter(done, total, activity.seconds, unit=unit, bar_format=_METER)
+            meter = tqdm.format_meter(done, total, activity.seconds, unit=unit, bar_format=form)
             activity.text = meter if done < total else otherwise
 
         yield update

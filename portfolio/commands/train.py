@@ -1,6 +1,7 @@
 """`portfolio train`."""
 
 import argparse
+import sys
 
 from portfolio.commands.arguments import add_collecting_options, add_maxsat_option, seconds
 from portfolio.commands.parser import Parser
@@ -36,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
         _grow(arguments)
     elif arguments.budget is not None:
         raise UsageError("the budget is for growing members: give --grow too")
-    with progress_bar("formulas", "training the selector, and judging it") as progress:
+    with progress_bar("formulas", "training the selector, and judging it", logs=True) as progress:
         training = train(
             arguments.paths,
             out=arguments.out,
@@ -67,7 +68,7 @@ def _grow(arguments: argparse.Namespace) -> None:
     if not arguments.paths:
         raise UsageError("growing members needs formulas to tune them on")
     require_destination(arguments.out, arguments.data)
-    with progress_bar("steps", "growing members") as progress:
+    with progress_bar("steps", "growing members", logs=True) as progress:
         grown = grow(
             arguments.paths,
             data=default_store(arguments.out) if arguments.data is None else arguments.data,
@@ -84,3 +85,4 @@ def _grow(arguments: argparse.Namespace) -> None:
         print(f"Grew {member.name}: {settings_text(member.settings)}")
     if len(grown) < arguments.grow:
         print(f"No {'further ' * bool(grown)}settings added to the portfolio beyond the noise.")
+    sys.stdout.flush()

@@ -18,6 +18,8 @@ from portfolio.solving.tuned_file import is_tuned_file, read_tuned
 DEFAULT_MEMBERS = (
     FALLBACK,
     Member("vsids-glucose", "vsids-glucose", {}),
+    Member("dlis-luby", "dlis-luby", {}),
+    Member("cadical", "cadical", {}),
     Member("lookahead", "lookahead", {}),
     Member("walksat", "walksat", {}),
     Member("walksat-ddfw", "walksat", {"rule": "ddfw"}),

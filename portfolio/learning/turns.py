@@ -19,7 +19,7 @@ from portfolio.learning.timed_run import TimedRun
 from portfolio.processes import machine
 from portfolio.processes.host import host
 from portfolio.processes.jobs import AnyFormula
-from portfolio.processes.worker import Worker, end_workers_when_ended, wait
+from portfolio.processes.worker import Worker, wait
 from portfolio.solving.maxsat.reduction import Reduction
 from portfolio.solving.sources import Numbering
 
@@ -80,7 +80,6 @@ def prepare_jobs() -> None:
 
 
 def carry_out(given: AnyFormula, agenda: Agenda, memory: int | None) -> Iterator[Note]:
-    end_workers_when_ended()
     prepared = Reduction(given) if isinstance(given, WeightedFormula) else Numbering(given).formula
     instance = prepared.instance if isinstance(prepared, Reduction) else prepared
     yield from _features(instance, agenda.groups)

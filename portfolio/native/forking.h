@@ -1,9 +1,11 @@
 /* The system calls that Python does not offer for a worker process. */
 
+#include <errno.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdint.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -84,4 +86,57 @@ static void await_exit(pid_t child, int pipe, int milliseconds) {
     struct pollfd hang_up = {pipe, POLLHUP, 0};
     for (; milliseconds > 0 && !has_exited(child); milliseconds -= SLICE)
         if (poll(&hang_up, 1, SLICE) > 0) return;
+}
+
+/* A worker that has workers of its own ends them before it obeys SIGTERM, so that none is left
+   when its parent has waited for it. This is not done in Python, whose handlers could not run
+   while the worker is inside a solver. Workers beyond the table's size only die with it. */
+enum { MOST_DEPENDENTS = 1024, GRACE_MILLISECONDS = 3000 };
+static volatile struct { pid_t pid; int pipe; } dependents[MOST_DEPENDENTS];
+static int is_worker;
+
+static void ask_to_end(pid_t child) {
+    kill(child, SIGTERM);
+    kill(child, SIGCONT);
+}
+
+/* After ask_to_end: gives the child time to clean up, then kills it and the group it may lead. */
+static pid_t finish_off(pid_t child, int pipe, int *status, struct rusage *usage) {
+    pid_t reaped;
+    await_exit(child, pipe, GRACE_MILLISECONDS);
+    kill(-child, SIGKILL);
+    kill(child, SIGKILL);
+    do reaped = wait4(child, status, 0, usage);
+    while (reaped < 0 && errno == EINTR);
+    for (int i = 0; is_worker && i < MOST_DEPENDENTS; i++)
+        if (dependents[i].pid == child) dependents[i].pid = 0;
+    return reaped;
+}
+
+static void end_dependents(void) {
+    for (int i = 0; i < MOST_DEPENDENTS; i++)
+        if (dependents[i].pid) ask_to_end(dependents[i].pid);
+    for (int i = 0; i < MOST_DEPENDENTS; i++)
+        if (dependents[i].pid) finish_off(dependents[i].pid, dependents[i].pipe, NULL, NULL);
+}
+
+static void end_with_dependents(int number) {
+    end_dependents();
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void become_worker(void) {
+    for (int i = 0; is_worker && i < MOST_DEPENDENTS; i++) dependents[i].pid = 0;
+    is_worker = 1;
+}
+
+static void add_dependent(pid_t child, int pipe) {
+    for (int i = 0; is_worker && i < MOST_DEPENDENTS; i++)
+        if (!dependents[i].pid) {
+            dependents[i].pipe = pipe;
+            dependents[i].pid = child;
+            signal(SIGTERM, end_with_dependents);
+            return;
+        }
 }

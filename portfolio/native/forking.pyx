@@ -8,10 +8,9 @@ it in another.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.errno cimport EINTR, errno
-from libc.signal cimport SIGCONT, SIGKILL, SIGTERM
+from libc.errno cimport errno
+from libc.signal cimport SIGCONT, SIGKILL
 from posix.resource cimport rusage
-from posix.signal cimport kill
 from posix.types cimport off_t, pid_t
 from posix.unistd cimport SEEK_END, _exit, close, fork, getpid, getppid, lseek, pread
 
@@ -26,9 +25,6 @@ cdef extern from "Python.h":
     void PyOS_AfterFork_Parent()
     void PyOS_AfterFork_Child()
 
-cdef extern from "<sys/wait.h>" nogil:
-    pid_t wait4(pid_t pid, int* status, int options, rusage* usage)
-
 cdef extern from "portfolio/native/forking.h" nogil:
     ctypedef struct HeldSignals:
         pass
@@ -38,11 +34,13 @@ cdef extern from "portfolio/native/forking.h" nogil:
     void become_subreaper()
     void start_watching(pid_t parent)
     int open_memory_file()
-    void await_exit(pid_t child, int pipe, int milliseconds)
+    void ask_to_end(pid_t child)
+    pid_t finish_off(pid_t child, int pipe, int* status, rusage* usage)
+    void become_worker()
+    void add_dependent(pid_t child, int pipe)
+    void end_dependents()
 
 cdef enum:
-    # How long a child may take to end the processes that it has started itself.
-    GRACE_MILLISECONDS = 3000
     LAST_WORDS_BYTES = 512
 
 cdef set _living = set()
@@ -84,13 +82,16 @@ cdef class Child:
             self.pid = _fork(parent, by_signal)
             if self.pid == 0:
                 release_signals(&held, False)
+                become_worker()
                 try:
                     _living.clear()
                     _owned.set(None)
                     serve(sending_end, self.errors)
                 finally:
+                    end_dependents()
                     _exit(0)
             _living.add(self)
+            add_dependent(self.pid, self.pipe)
             if self.owner is not None:
                 self.owner.add(self)
         finally:
@@ -116,13 +117,7 @@ cdef class Child:
             self.owner.discard(self)
         self.ended_at = monotonic()
         with nogil:
-            await_exit(self.pid, self.pipe, GRACE_MILLISECONDS)
-            # A child may lead a process group.
-            kill(-self.pid, SIGKILL)
-            kill(self.pid, SIGKILL)
-            reaped = wait4(self.pid, &status, 0, &usage)
-            while reaped < 0 and errno == EINTR:
-                reaped = wait4(self.pid, &status, 0, &usage)
+            reaped = finish_off(self.pid, self.pipe, &status, &usage)
         self.last_words = _tail(self.errors)
         self._close_files()
         # It fails if the application ignores SIGCHLD, or reaps children itself.
@@ -171,8 +166,7 @@ def end_children(children):
     cdef Child child
     cdef list living = [child for child in children if child in _living]
     for child in living:
-        kill(child.pid, SIGTERM)
-        kill(child.pid, SIGCONT)
+        ask_to_end(child.pid)
     for child in living:
         if child in _living:
             child._reap()

@@ -167,6 +167,9 @@ class ClusterPool(JobPool):
 
         _DASK_LOG.addFilter(is_worth_logging)
         try:
+            # Or the scheduler would try to tell this client that it has left, and log its failure.
+            with suppress(Exception):  # Dask raises no particular kind when it is disconnected
+                self._client.unsubscribe_topic(self._client.id)
             with suppress(OSError):
                 self._client.close(timeout=_CONNECT_SECONDS)
         finally:

@@ -158,16 +158,6 @@ def kill_all(workers: Iterable[Worker]) -> None:
     end_children([worker._child for worker in workers])
 
 
-def end_workers_when_ended() -> None:
-    """For a job that minds workers of its own: its `kill` then returns only when they are gone."""
-
-    def end(*interruption: object) -> None:
-        end_children(living_children())
-        os._exit(128 + signal.SIGTERM)
-
-    signal.signal(signal.SIGTERM, end)
-
-
 @contextmanager
 def suspended_together() -> Iterator[None]:
     """Passes Ctrl-Z on to the workers, since it misses those that lead a process group."""
@@ -232,8 +222,6 @@ def _serve(job: Job, pipe: int, errors: int, keep_open: Iterable[int]) -> None:
         send("failure", _OUT_OF_MEMORY)
     except Exception as error:
         send("failure", f"{type(error).__name__}: {error}")
-    finally:
-        end_children(living_children())
 
 
 def _detach(keep_open: list[int], errors: int) -> None:

@@ -11,7 +11,6 @@ from portfolio.learning.store import Store
 from portfolio.learning.timed_run import TimedRun
 from portfolio.processes import machine
 from portfolio.processes.jobs import ATTEMPTS, AnyFormula, JobPool
-from portfolio.processes.worker import end_workers_when_ended
 from portfolio.solving.maxsat.reduction import Reduction
 from portfolio.tuning.cases import Case
 
@@ -82,7 +81,6 @@ def make_run(
     formula: AnyFormula, candidate: Candidate, seed: int, limit: float, memory: int | None
 ) -> tuple[tuple[Any, ...], str | None]:
     """A pool's job. It gives the run in built-in types, and the cause if that failed."""
-    end_workers_when_ended()
     prepared = Reduction(formula) if isinstance(formula, WeightedFormula) else formula
     allowed = int(_MEMORY_SHARE * (memory or machine.bytes_per_core()))
     timed = TimedRun(candidate, prepared, seed, limit, allowed)

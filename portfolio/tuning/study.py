@@ -6,9 +6,12 @@ Only finished trials are written, each in one transaction, so a kill leaves noth
 import fcntl
 import os
 import sqlite3
+import struct
+import sys
+import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import optuna
 from optuna.exceptions import OptunaError
@@ -103,14 +106,13 @@ def open_studies(path: str) -> Iterator[BaseStorage]:
         stack.callback(optuna.logging.set_verbosity, optuna.logging.get_verbosity())
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         try:
-            claim = stack.enter_context(open(path, "ab"))
-            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            stack.enter_context(_claimed(path))
         except BlockingIOError:
             raise InputError(f"{path}: another search is using this study") from None
         except OSError as error:
             raise cannot("write", path, error) from None
         try:
-            storage = _storage(os.path.abspath(path))
+            storage = _storage(os.path.abspath(path), stack)
             stack.callback(storage.engine.dispose)
             yield storage
         except (SQLAlchemyError, OptunaError, sqlite3.Error) as error:
@@ -118,9 +120,43 @@ def open_studies(path: str) -> Iterator[BaseStorage]:
             raise InputError(f"{path}: cannot use the study: {cause}") from None
 
 
-def _storage(path: str) -> RDBStorage:
+@contextmanager
+def _claimed(path: str) -> Iterator[None]:
+    """Keeps other searches out, by a lock that does not meet those that SQLite takes.
+
+    `flock` on the study would meet them on NFS and macOS. Linux can lock just the first byte, which
+    SQLite never does. Elsewhere the lock is on a file beside the study.
+    """
+    with open(path if sys.platform == "linux" else f"{path}.lock", "ab") as file:
+        if sys.platform == "linux":
+            first_byte = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 1, 0)
+            fcntl.fcntl(file, fcntl.F_OFD_SETLK, first_byte)
+        else:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield
+
+
+class _Connection(sqlite3.Connection):
+    """Closes its cursors too. One that an interrupt left amid its rows would keep the lock."""
+
+    cursors: "tuple[weakref.ref[sqlite3.Cursor], ...]" = ()
+
+    def cursor(self, *arguments: Any) -> Any:  # type: ignore[override]
+        cursor = super().cursor(*arguments)
+        self.cursors = (*(each for each in self.cursors if each()), weakref.ref(cursor))
+        return cursor
+
+    def close(self) -> None:
+        for cursor in filter(None, (each() for each in self.cursors)):
+            cursor.close()
+        self.cursors = ()
+        super().close()
+
+
+def _storage(path: str, stack: ExitStack) -> RDBStorage:
     def connect() -> sqlite3.Connection:
-        return sqlite3.connect(path, timeout=60)
+        # SQLAlchemy loses track of a connection that an interrupt finds in use.
+        return stack.enter_context(closing(sqlite3.connect(path, timeout=60, factory=_Connection)))
 
     with _damage_named(), closing(connect()) as database:
         # Optuna would add its tables to any database.

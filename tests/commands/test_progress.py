@@ -1,4 +1,4 @@
-"""Long work shows progress on a terminal, and nowhere else."""
+"""Long work shows progress on a terminal, and that of `train` in a log too."""
 
 import signal
 import sys
@@ -72,7 +72,24 @@ def test_the_bar_counts_and_leaves_nothing_behind(terminal):
     assert signal.getsignal(signal.SIGALRM) == handler
 
 
-def test_a_log_gets_none(terminal, capsys):
+def test_the_log_of_train_gets_plain_lines(monkeypatch, tmp_path):
+    def take_long(*arguments, progress, **keywords):
+        progress(1, 4)
+        assert eventually(lambda: " s: 1/4 formulas, " in log.getvalue())
+        progress(4, 4)
+        assert eventually(lambda: "training the selector, and judging it\n" in log.getvalue())
+        raise Seen
+
+    for name in ("_FIRST_LOG_DELAY", "_LONGEST_LOG_INTERVAL", "_TICK"):
+        monkeypatch.setattr(f"portfolio.commands.terminal.{name}", 0.01)
+    monkeypatch.setattr("portfolio.learning.training.train", take_long)
+    monkeypatch.setattr(sys, "stderr", log := StringIO())
+    with pytest.raises(Seen):
+        main(["train", "--out", str(tmp_path / "model")])
+    assert "\r" not in log.getvalue() and "\x1b" not in log.getvalue()
+
+
+def test_a_log_gets_none_unless_asked(terminal, capsys):
     with Activity("working"):
         assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
     assert capsys.readouterr() == ("", "")

@@ -60,7 +60,7 @@ def test_keys_by_content_skips_bad_files_and_repeats_nothing(tmp_path, cnf_file)
     assert portfolio.collect(tmp_path / "in", data=store).new_runs == 0
 
 
-def test_an_answer_cuts_short_all_but_the_reserve(tmp_path, cnf_file):
+def test_an_answer_cuts_short_all_but_the_fallback(tmp_path, cnf_file):
     """Of these members only `counting` can end, and each cutoff follows from the times before."""
     files, store = [cnf_file(pigeonhole(21, 20))], tmp_path / "store"
 

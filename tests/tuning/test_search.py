@@ -1,7 +1,10 @@
 """The search, on simulated runs."""
 
+import fcntl
 import gzip
+import struct
 from pathlib import Path
+from types import SimpleNamespace
 
 import optuna
 import pytest
@@ -132,6 +135,19 @@ def test_every_proposal_is_valid_and_changes_only_what_is_in_effect(name):
         proposer.note_start(incumbent, incumbent)
         assert resolve(space.backend.parameters, incumbent).items() >= incumbent.items()
         assert set(incumbent) <= set(space.active(incumbent))
+
+
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_the_claim_on_a_study_does_not_meet_sqlites_locks(tmp_path, monkeypatch, platform):
+    def flock_as_on_nfs(file, operation):
+        fcntl.fcntl(file, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 0, 0))
+
+    monkeypatch.setattr(fcntl, "flock", flock_as_on_nfs)
+    monkeypatch.setattr("portfolio.tuning.study.sys", SimpleNamespace(platform=platform))
+    with open_studies(path := str(tmp_path / "study")) as studies:
+        assert Journal(studies, "new", Space(fake_backend())).attempts() == []
+        with pytest.raises(InputError, match="another search"), open_studies(path):
+            pass
 
 
 def test_a_study_of_format_1_still_resumes_and_optuna_reads_it(tmp_path):
