@@ -19,6 +19,15 @@ from portfolio.processes import tree
 from tests.support import dimacs_text, pigeonhole
 
 PACKAGE = os.path.dirname(portfolio.__file__)
+HANDLERS = (
+    "/processes/worker",
+    "/processes/local",
+    "/processes/forks",
+    "/solving/",
+    "/tuning/sites",
+    "/learning/coll",
+)
+"""The modules that hold workers."""
 ENDLESS = portfolio.Formula(pigeonhole(21, 20))
 
 
@@ -128,11 +137,12 @@ def state(folder):
 
 
 def main(name, folder, thorough=""):
-    """Unless `thorough`, only a line's first pass counts, and only while there is a worker."""
+    """Unless `thorough`, it takes only lines of `HANDLERS`, once each, while there is a worker."""
 
     def note(line):
         passes[line] += 1
-        if passes[line] <= 3 if thorough else living_children() and line not in dict(points):
+        is_at_stake = living_children() and line.startswith(HANDLERS) and line not in dict(points)
+        if passes[line] <= 3 if thorough else is_at_stake:
             points.append((line, passes[line]))
 
     outlive_parent()  # so that orphans show up as children

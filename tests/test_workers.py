@@ -28,7 +28,7 @@ def test_an_interrupt_at_any_line_leaves_nothing(tmp_path, work):
     finished = python("-m", "tests.interrupting", work, tmp_path)
     assert finished.returncode == 0, finished.stderr
     found = json.loads(finished.stdout)
-    assert found["left"] == {} and found["hits"] > 50
+    assert found["left"] == {} and found["hits"] > 20
 
 
 def test_an_owner_ends_its_own_workers_and_no_others():

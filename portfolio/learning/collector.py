@@ -38,6 +38,8 @@ class Collector:
         self.new_runs = self.skipped = 0
         self._store, self._candidates, self._cutoff = store, chosen, float(cutoff)
         self._warn, self._capped, self._maxsat = warn, capped, maxsat
+        self._out: dict[int, tuple[Path, str, int]] = {}
+        """By ticket, each job's file, formula and attempt."""
         known = store.load()
         self._measured = set(known.features)
         self._hosts = set(timing_hosts(known.runs.values()))
@@ -48,15 +50,13 @@ class Collector:
     def work(self, files: Sequence[Path], pool: JobPool, progress: Progress) -> None:
         """A formula whose job is lost is read again, and goes on from the runs that were saved."""
         waiting = deque((path, 1) for path in files)
-        out: dict[int, tuple[Path, str, int]] = {}
+        out = self._out
         progress(0, len(files))
         while waiting or out:
             # One more than can run, so that a free core need not wait for a file to be read.
             has_room = bool(waiting) and len(out) <= pool.slots
             if has_room:
-                path, attempt = waiting.popleft()
-                if job := self._submit(path, pool):
-                    out[job[0]] = path, job[1], attempt
+                self._submit(*waiting.popleft(), pool)
             if finished := pool.wait(0 if has_room else _POLL_SECONDS):
                 path, key, attempt = out.pop(finished.ticket)
                 if finished.gave_wrong_answer:
@@ -68,8 +68,7 @@ class Collector:
                     self._skip(f"the rest of {path}: {finished.failure}")
             progress(len(files) - len(waiting) - len(out), len(files))
 
-    def _submit(self, path: Path, pool: JobPool) -> tuple[int, str] | None:
-        """The job's ticket and the formula's key, if the file needs a job."""
+    def _submit(self, path: Path, attempt: int, pool: JobPool) -> None:
         try:
             given = read_instance(path, maxsat=self._maxsat, warn=self._warn)
         except InputError as error:
@@ -92,7 +91,8 @@ class Collector:
         host = next(filter(pool.hosts().__contains__, timing_hosts(runs.values())), None)
         save = partial(self._save, path, key)
         arguments = given, agenda, pool.bytes_per_job
-        return pool.submit(carry_out, *arguments, key=key, host=host, on_note=save), key
+        ticket = pool.submit(carry_out, *arguments, key=key, host=host, on_note=save)
+        self._out[ticket] = path, key, attempt
 
     def _chosen(self, key: str) -> list[Candidate]:
         return [each for each in self._candidates if each.backend.problem == problem_of(key)]

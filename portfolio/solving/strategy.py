@@ -26,7 +26,7 @@ from portfolio.solving.planning.planner import Planner
 from portfolio.solving.runner import Observer, Runner
 
 if TYPE_CHECKING:
-    from portfolio.processes.pool import AnyFormula
+    from portfolio.processes.jobs import AnyFormula
     from portfolio.solving.selector.selector import Selector
     from portfolio.solving.tuned_file import TunedSettings
 

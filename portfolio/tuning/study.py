@@ -141,7 +141,7 @@ class _Connection(sqlite3.Connection):
 
     cursors: "tuple[weakref.ref[sqlite3.Cursor], ...]" = ()
 
-    def cursor(self, *arguments: Any) -> Any:  # type: ignore[override]
+    def cursor(self, *arguments: Any) -> Any:
         cursor = super().cursor(*arguments)
         self.cursors = (*(each for each in self.cursors if each()), weakref.ref(cursor))
         return cursor

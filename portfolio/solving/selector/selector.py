@@ -18,7 +18,7 @@ from portfolio.solving.selector.model_file import load_model, shipped_model_path
 from portfolio.solving.selector.scenarios import chances_of, is_in_doubt
 
 if TYPE_CHECKING:
-    from portfolio.processes.pool import AnyFormula
+    from portfolio.processes.jobs import AnyFormula
 
 Measure = Callable[[Sequence[str]], Features | None]
 """Gives the features of some groups, or None if they cannot be had."""

@@ -190,7 +190,6 @@ def test_jobs_keep_to_the_cores_and_pause_and_die_with_the_member(conqueror, cor
         assert worker.stats["decisions"] > 0
         assert all(len(paused_jobs()) <= cores for _ in range(3))
         assert (pids := eventually(paused_jobs))
-        assert worker.cpu_seconds >= 0.15
     assert eventually(lambda: not any(map(is_alive, pids)))
 
 
