@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
+from io import FileIO
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from portfolio.errors import InputError, UsageError
@@ -131,9 +132,11 @@ class Draft:
             raise InputError(f"{os.fspath(destination)}: cannot write: it is a folder")
         self._is_stream = is_stream(destination)
         try:
-            self.descriptor = self._create()
+            # A file object closes itself if an interruption makes the caller drop the draft.
+            self._file = FileIO(self._create(), "r+")
         except OSError as error:
             raise cannot("write", destination, error) from None
+        self.descriptor = self._file.fileno()
 
     def _create(self) -> int:
         if self._is_stream:
@@ -173,7 +176,7 @@ class Draft:
                 stream.write(block)
 
     def close(self) -> None:
-        os.close(self.descriptor)
+        self._file.close()
         if self._name is not None:
             with suppress(FileNotFoundError):
                 os.unlink(self._name)

@@ -32,7 +32,7 @@ def execute(backend: Backend, task: Task) -> Outcome:
     highest_assumed = max(map(abs, task.assumptions), default=0)
     formula = normalized(task.formula, highest_assumed)
     if task.proof is not None:
-        task.proof.variables = max(task.proof.variables, task.formula.num_variables)
+        task.proof.variables = max(task.proof.variables, formula.num_variables)
     if not has_empty_clause(formula):
         outcome = backend.run(_prepared(backend, task, formula))
     elif backend.complete:

@@ -132,6 +132,15 @@ def with_witness(lemma, witness):
     return [*lemma, pivot, *true, *([pivot, *pairs] if pairs else [])]
 
 
+def split_witness(literals):
+    """Undoes `with_witness`. The witness is empty if the step has none."""
+    pivots = [at for at, literal in enumerate(literals) if literal == literals[0]]
+    _, second, third, *_ = *pivots, *[len(literals)] * 3
+    witness = {abs(literal): literal > 0 for literal in literals[second:third]}
+    pairs = literals[third + 1 :]
+    return literals[:second], witness | dict(zip(pairs[::2], pairs[1::2], strict=True))
+
+
 def random_substitutions(rng, clauses, variables, careless):
     """Like `random_derivation`, by lemmas with witnesses."""
     present, steps = list(map(frozenset, clauses)), []

@@ -9,7 +9,10 @@ from portfolio.backends.symmetry.certificate import Certificate, with_breaking_c
 from portfolio.backends.symmetry.chain import Chain
 from portfolio.backends.symmetry.checker import check
 from portfolio.backends.symmetry.graph import Graph
+from portfolio.backends.symmetry.proof.breaking import break_with_proof
+from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula
+from portfolio.proofs.writer import ProofWriter
 
 # Work is counted in visits of an edge. Size is the number of literals plus variables.
 _BASE_WORK = 40_000_000
@@ -19,30 +22,46 @@ _MAX_SIZE = 30_000_000
 _RETRIES = 30
 
 
+def _budget(formula: Formula) -> int:
+    """0 for a formula that is too large to search."""
+    size = formula.num_literals + formula.num_variables
+    return 0 if size > _MAX_SIZE else min(_BASE_WORK + _WORK_PER_SIZE * size, _MAX_WORK)
+
+
 def find_certificate(formula: Formula, seed: int = 0) -> Certificate | None:
     """Unchecked clauses that break symmetries of a normalised formula, if there are any."""
-    size = formula.num_literals + formula.num_variables
-    if size > _MAX_SIZE:
+    if not (budget := _budget(formula)):
         return None
-    graph = Graph(formula, min(_BASE_WORK + _WORK_PER_SIZE * size, _MAX_WORK))
-    chain = Chain(Base(graph, _RETRIES, seed))
+    chain = Chain(Base(Graph(formula, budget), _RETRIES, seed))
     if not chain.generators:
         return None
     return break_symmetries(formula, chain)
 
 
+def _break_with_certificate(formula: Formula, seed: int) -> tuple[Formula, int]:
+    """The formula with its breaking clauses, and the number of symmetries behind them."""
+    if (certificate := find_certificate(formula, seed)) is None:
+        return formula, 0
+    check(formula, certificate)
+    return with_breaking_clauses(formula, certificate), len(certificate.generators)
+
+
+def _break_with_proof(formula: Formula, seed: int, proof: ProofWriter) -> tuple[Formula, int]:
+    if not (budget := _budget(formula)):
+        return formula, 0
+    clauses, symmetries = break_with_proof(formula, proof, budget, _RETRIES, seed)
+    return (conjunction(Formula(clauses), formula), symmetries) if clauses else (formula, 0)
+
+
 def _run(task: Task) -> Outcome:
-    formula = task.formula
-    stats: Stats = {"symmetries": 0, "breaking_clauses": 0}
-    certificate = find_certificate(formula, task.seed)
-    if certificate is not None:
-        check(formula, certificate)
-        formula = with_breaking_clauses(formula, certificate)
-        added = formula.num_clauses - task.formula.num_clauses
-        stats = {"symmetries": len(certificate.generators), "breaking_clauses": added}
-    elif not task.settings["fallback"]:
+    if task.proof is None:
+        formula, symmetries = _break_with_certificate(task.formula, task.seed)
+    else:
+        formula, symmetries = _break_with_proof(task.formula, task.seed, task.proof)
+    added = formula.num_clauses - task.formula.num_clauses
+    stats: Stats = {"symmetries": symmetries, "breaking_clauses": added}
+    if not symmetries and not task.settings["fallback"]:
         return Outcome(UNKNOWN, stats=stats)
-    del certificate
 
     task.report(stats)
     outcome = solve_with_kissat(formula, task)
@@ -63,4 +82,5 @@ SYMMETRY = Backend(
         ),
     ),
     complete=True,
+    writes_dsr=True,
 )

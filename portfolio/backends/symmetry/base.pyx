@@ -55,6 +55,10 @@ cdef class Base:
         """The number of variables that unit clauses and forced literals settle."""
         return self.trail.size
 
+    def leaders(self):
+        """The base itself, as signed literals."""
+        return [decode(literal) for literal in self.literals.items[:self.literals.size]]
+
     def order(self):
         """Signed literals, the most significant first. Leaves out those not worth comparing."""
         cdef Pool pool = Pool()

@@ -17,12 +17,21 @@ cdef enum:
     LONGEST_COMPARISON = 100
 
 
+cdef int64_t allowance_for(Formula formula) noexcept:
+    return ALLOWANCE + formula.num_clauses // 4
+
+
+def comparison_length(Formula formula not None, int64_t generators):
+    """At how many literals each of so many generators may be compared."""
+    return min(LONGEST_COMPARISON, max(2, allowance_for(formula) // generators))
+
+
 def break_symmetries(Formula formula not None, Chain chain not None):
     # What was found is used in full, even if finding it took the whole budget.
     chain.graph.budget += chain.graph.work
     cdef Breaker breaker = Breaker(formula, chain)
     breaker.cut_orbits()
-    lengths = breaker.compare_with_images()
+    lengths = breaker.compare_with_images(formula)
     return Certificate(
         chain.order,
         chain.generators,
@@ -51,7 +60,7 @@ cdef class Breaker:
         self.trail = Trail(self.graph)
         self.pool = Pool()
         self.last_orbit = <int32_t*>self.pool.zeroed(self.graph.first_clause, sizeof(int32_t))
-        self.allowance = ALLOWANCE + formula.num_clauses // 4
+        self.allowance = allowance_for(formula)
         self.last_variable = formula.num_variables
         self.units = []
         self.cuts = FormulaBuilder()
@@ -100,12 +109,12 @@ cdef class Breaker:
             add_literal(self.cuts, -decode(follower))
         return end_clause(self.cuts)
 
-    cdef list compare_with_images(self):
+    cdef list compare_with_images(self, Formula formula):
         generators = self.chain.generators
         if self.trail.conflict or not generators:
             return [0] * len(generators)
         rank = {abs(literal): index for index, literal in enumerate(self.chain.order)}
-        longest = min(LONGEST_COMPARISON, max(2, self.allowance // len(generators)))
+        longest = comparison_length(formula, len(generators))
         lengths = []
         for generator in generators:
             pairs = self.deciding_pairs(generator, rank, longest)

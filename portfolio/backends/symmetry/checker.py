@@ -25,11 +25,14 @@ def check(formula: Formula, certificate: Certificate) -> None:
         all(0 < variable <= formula.num_variables for variable in ranks),
         "the order holds an unknown variable",
     )
-    clauses = ClauseSet(formula)
-    _require(all(map(clauses.is_symmetry, certificate.generators)), "a map is not a symmetry")
+    require_symmetries(formula, certificate.generators)
     _check_cuts(certificate, ranks)
     _check_units(formula, certificate)
     _check_comparisons(formula, certificate, ranks)
+
+
+def require_symmetries(formula: Formula, generators: list[dict[int, int]]) -> None:
+    _require(all(map(ClauseSet(formula).is_symmetry, generators)), "a map is not a symmetry")
 
 
 def _require(condition: bool, complaint: str) -> None:

@@ -1,0 +1,1 @@
+"""Symmetry breaking whose every clause has a short proof by substitution redundancy."""
