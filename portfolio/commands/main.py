@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import signal
+import stat
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,7 +14,7 @@ from typing import NoReturn
 
 from portfolio import __version__
 from portfolio.commands.parser import Parser
-from portfolio.errors import PortfolioError, UsageError, unknown_name
+from portfolio.errors import PortfolioError, UsageError
 
 COMMANDS = {
     "solve": "solve a CNF formula or a MaxSAT instance",
@@ -35,26 +36,39 @@ _REPEAT_DELAY = 0.02
 _OBJECTS_PER_COLLECTION = 50_000
 
 
-def _answer_without_command(words: Sequence[str]) -> NoReturn:
-    """With the help, the version, or what is wrong with the first word."""
+def _print_help(was_asked_for: bool) -> NoReturn:
     parser = Parser(
         prog="portfolio",
+        usage="%(prog)s COMMAND ...\n       %(prog)s [FLAGS] [FILE [PROOF]]",
         description="A SAT meta-solver: it measures a formula and picks the algorithm for it.",
     )
     parser.add_examples(
         "portfolio solve inst.cnf --timeout 60",
         "portfolio train mine/ --out my.model",
         "portfolio report",
-        notes="\n".join(["commands:", *(f"  {name:10}{does}" for name, does in COMMANDS.items())]),
+        notes="\n".join(
+            [
+                "commands:",
+                *(f"  {name:10}{does}" for name, does in COMMANDS.items()),
+                "\nWithout a command it solves, and is called as Kissat is. Without FILE it",
+                "reads a pipe. portfolio-minisat is called as MiniSat is.",
+            ]
+        ),
     )
     parser.add_argument("--version", action="version", version=f"portfolio {__version__}")
     parser.add_argument("command", metavar="COMMAND", help="see portfolio COMMAND --help")
-    if not words:
+    if not was_asked_for:
         parser.exit(2, parser.format_help())
-    name = parser.parse_args(["--help"] if words[0] == "help" else words[:1]).command
-    if os.path.isfile(name):
-        parser.error(f"the command is missing: did you mean portfolio solve {name}?")
-    parser.error(str(unknown_name("command", name, COMMANDS)))
+    parser.print_help()
+    parser.exit()
+
+
+def _has_no_input() -> bool:
+    """Whether standard input is a terminal, the null device, or closed."""
+    try:
+        return stat.S_ISCHR(os.fstat(0).st_mode)
+    except OSError:
+        return True
 
 
 def load_command(name: str) -> tuple[Parser, Callable[[argparse.Namespace], int]]:
@@ -70,11 +84,20 @@ def load_command(name: str) -> tuple[Parser, Callable[[argparse.Namespace], int]
 
 
 def main(words: Sequence[str]) -> int:
-    if not words or words[0] not in COMMANDS:
-        _answer_without_command(words)
-    parser, run_command = load_command(words[0])
+    if words[0] in ("help", "-h", "--help") if words else _has_no_input():
+        _print_help(was_asked_for=bool(words))
+    if words and words[0] in COMMANDS:
+        parser, run_command = load_command(words[0])
+        return reporting_errors(parser, lambda: run_command(parser.parse_args(words[1:])))
+    from portfolio.commands import by_path, solve
+
+    parser = by_path.make_parser()
+    return reporting_errors(parser, lambda: solve.run(by_path.parse(parser, words, COMMANDS)))
+
+
+def reporting_errors(parser: Parser, command: Callable[[], int]) -> int:
     try:
-        return run_command(parser.parse_args(words[1:]))
+        return command()
     except UsageError as error:
         parser.error(str(error))
     except PortfolioError as error:
@@ -83,6 +106,10 @@ def main(words: Sequence[str]) -> int:
 
 
 def run() -> NoReturn:
+    run_program(main)
+
+
+def run_program(main: Callable[[Sequence[str]], int]) -> NoReturn:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         # A file name need not be valid text.

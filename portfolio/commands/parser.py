@@ -32,6 +32,10 @@ class Parser(argparse.ArgumentParser):
         listing = "\n".join(["examples:", *(f"  {command}" for command in commands)])
         self.epilog = f"{notes}\n\n{listing}".lstrip()
 
+    def make_optional(self, positional: str) -> None:
+        action = next(action for action in self._actions if action.dest == positional)
+        action.nargs, action.required = "?", False
+
     def parse_known_args(self, args: Iterable[str] | None = None, namespace: Any = None) -> Any:
         words = sys.argv[1:] if args is None else args
         return super().parse_known_args(self._checked(list(words)), namespace)

@@ -78,7 +78,7 @@ class WeightedParser(Parser):
         if self._scanner.first_wrapped_line:
             raise self.error("the clause lacks its final 0", self._scanner.first_wrapped_line)
         if line := self._scanner.first_shared_line:
-            self._irregular("the line goes on after its 0: read as a further clause", line)
+            self._irregular("the line goes on after its 0, as if with a further clause", line)
         self._close_last_clause()
         return self._scanner.builder.build()
 

@@ -50,7 +50,7 @@ def test_the_help_gives_the_true_default_budget(command, capsys):
     ("words", "meant"),
     [
         ("slove f.cnf", "solve"),
-        ("f.cnf", "portfolio solve f.cnf"),
+        ("f.cnf --tim=3", "--time"),
         ("--verison", "--version"),
         ("solve f.cnf --timeuot 3", "--timeout"),
         ("solve f.cnf --time=3", "--timeout"),
