@@ -1,6 +1,7 @@
 """Pins what Portfolio relies on in python-sat, on both ways into it."""
 
 import random
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -8,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 import portfolio
-from portfolio.backends.bundled import library
+from portfolio.backends.bundled import library, symbols
 from portfolio.backends.bundled.direct import run_cadical, run_kissat
 from portfolio.backends.execute import requested_settings
 from portfolio.backends.parameters import resolve
@@ -17,6 +18,7 @@ from portfolio.errors import UsageError
 from portfolio.formula import cnf
 from portfolio.formula.cnf import Formula
 from portfolio.proofs.verification import verify_proof
+from tests.manual_pages import ROOT
 from tests.support import minisat_satisfiable, mixed_formula, pigeonhole, random_ksat, run_backend
 
 both = pytest.mark.parametrize("name", ["kissat", "cadical"])
@@ -41,6 +43,29 @@ def test_the_direct_route_is_taken_only_where_the_symbols_are(monkeypatch, capfd
     without_kissat = SimpleNamespace(find_spec=lambda name: cnf.__spec__)
     monkeypatch.setattr(library, "PathFinder", without_kissat)
     assert library._direct_library() is None
+
+
+@direct
+@pytest.mark.parametrize(
+    ("name", "needed"), [("KISSAT", [b"gone"]), ("CADICAL", [b"4goneEv"]), ("KISSAT_OPTIONS", 3)]
+)
+def test_another_release_of_a_solver_is_not_called_directly(name, needed, monkeypatch):
+    monkeypatch.setattr(symbols, name, needed)
+    assert library._direct_library() is None
+
+
+@direct
+def test_the_name_of_the_system_does_not_decide(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert library._direct_library() == library.DIRECT_LIBRARY
+
+
+def test_every_symbol_in_use_is_checked_for():
+    sources = [path for kind in ("pyx", "pxi") for path in ROOT.glob(f"portfolio/**/*.{kind}")]
+    text = "".join(path.read_text() for path in sources)
+    used = re.findall(r'(?:\.find\(|redirect\(\s*kissat,|listen\(\s*\S+,)\s*b"(\w+)"', text)
+    assert len(used) > 30
+    assert {name.encode() for name in used} <= {*symbols.KISSAT, *symbols.CADICAL}
 
 
 def test_the_fallback_gives_a_core(monkeypatch):

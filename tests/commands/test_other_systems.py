@@ -22,6 +22,8 @@ def hide(event, arguments):
 
 sys.addaudithook(hide)
 sys.platform = "freebsd14"
+from portfolio.backends.bundled import symbols
+symbols.KISSAT.append(b"missing")
 for name in ("sched_getaffinity", "O_TMPFILE", "memfd_create"):
     vars(os).pop(name, None)
 del time.clock_gettime

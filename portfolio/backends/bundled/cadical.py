@@ -60,7 +60,7 @@ PARAMETERS = (
 def _run(task: Task) -> Outcome:
     options = library.changed_options(PARAMETERS, task.settings)
     if library.DIRECT_LIBRARY is None:
-        return library.solve_through_wrapper("cadical300", task, options)
+        return library.solve_through_wrapper("cadical", task, options)
     options["seed"] = task.seed % 2_000_000_000
     code, model, core, stats = run_cadical(
         library.DIRECT_LIBRARY,

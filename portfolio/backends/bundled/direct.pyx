@@ -54,9 +54,19 @@ cdef class Library:
     cdef void* find(self, bytes name) except NULL:
         symbol = name if name.startswith(b"_Z") else self.prefix + name
         cdef void* address = dlsym(self.handle, symbol)
+        if address == NULL:  # macOS and the BSDs have another name for FILE
+            address = dlsym(self.handle, symbol.replace(b"8_IO_FILE", b"7__sFILE"))
         if address == NULL:
             raise OSError(f"python-sat does not export {symbol.decode()}")
         return address
+
+    def require(self, names):
+        for name in names:
+            self.find(name)
+
+    def pointer(self, bytes name not None):
+        """The value of an exported variable that holds one."""
+        return (<size_t*>self.find(name))[0]
 
 
 cdef void add_clauses(void* solver, ActOnNumber add, Formula formula) noexcept:

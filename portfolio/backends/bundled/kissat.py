@@ -79,7 +79,7 @@ def _solve(task: Task, options: dict[str, int]) -> Outcome:
     if task.assumptions:
         raise ValueError("Kissat cannot solve under assumptions")
     if library.DIRECT_LIBRARY is None:
-        return library.solve_through_wrapper("kissat404", task, options)
+        return library.solve_through_wrapper("kissat", task, options)
     options = {**options, "seed": task.seed}
     proof = library.proof_descriptor(task)
     code, model = run_kissat(library.DIRECT_LIBRARY, task.formula, options, proof, task.exchange)

@@ -2,14 +2,14 @@
 
 Its compiled library exports the solvers' own functions. Called directly, they load a formula
 many times faster than the Python wrappers do, take options and stream proofs. That route is
-undocumented, so it is taken only with the release that it was tested on.
+undocumented, so it is taken only if the library has all that `symbols` lists.
 """
 
-import sys
 from collections.abc import Iterable
 from importlib.machinery import PathFinder
 
-from portfolio.backends.bundled.direct import run_kissat, without_cadical_variables
+from portfolio.backends.bundled import symbols
+from portfolio.backends.bundled.direct import Library, run_kissat, without_cadical_variables
 from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Outcome, Status, Task
 from portfolio.backends.parameters import Parameter, Settings
 from portfolio.errors import UsageError
@@ -21,19 +21,20 @@ STATUS_OF_CODE: dict[int, Status] = {0: UNKNOWN, 10: SAT, 20: UNSAT}
 
 
 def _direct_library() -> str | None:
-    import pysat
-
-    if pysat.__version__ != TESTED_RELEASE or sys.platform != "linux":
-        return None
     # An import would bind all its symbols at once. The trial run loads it for the forks to share.
     spec = PathFinder.find_spec("pysolvers")
     if spec is None or spec.origin is None:
         return None
     try:
-        run_kissat(spec.origin, Formula([]), {}, -1)
-    except OSError:  # a build from source may hide the symbols
+        kissat = Library(spec.origin, symbols.KISSAT_PREFIX)
+        kissat.require(symbols.KISSAT)
+        Library(spec.origin, symbols.CADICAL_PREFIX).require(symbols.CADICAL)
+    except OSError:  # other versions of the solvers, or a build that hides them
         return None
-    return spec.origin
+    options = kissat.pointer(b"options_end") - kissat.pointer(b"options_begin")
+    if options != symbols.KISSAT_OPTIONS * symbols.KISSAT_OPTION_BYTES:
+        return None
+    return spec.origin if run_kissat(spec.origin, Formula([[1]]), {}, -1) == (10, b"\0\1") else None
 
 
 DIRECT_LIBRARY = _direct_library()
@@ -46,17 +47,19 @@ def require_support(table: Iterable[Parameter], settings: Settings, proof: bool)
 
 def _no_direct_route() -> UsageError:
     return UsageError(
-        f"options and proofs for Kissat and CaDiCaL need python-sat {TESTED_RELEASE}'s Linux wheel"
+        "options and proofs for Kissat and CaDiCaL need python-sat to export Kissat 4.0.4 and "
+        f"CaDiCaL 3.0.0, as the Linux wheel of {TESTED_RELEASE} does"
     )
 
 
-def solve_through_wrapper(solver_name: str, task: Task, options: dict[str, int]) -> Outcome:
-    """Uses python-sat's documented classes."""
-    from pysat.solvers import Solver
+def solve_through_wrapper(family: str, task: Task, options: dict[str, int]) -> Outcome:
+    """Uses python-sat's documented classes, with its newest solver of that family."""
+    from pysat.solvers import Solver, SolverNames
 
     if options or task.proof is not None:
         raise _no_direct_route()
-    with without_cadical_variables(Solver, name=solver_name) as solver:
+    name = max(name for name in vars(SolverNames) if name.startswith(family))
+    with without_cadical_variables(Solver, name=name) as solver:
         for clause in task.formula:
             solver.add_clause(clause)
         # No budget is set, so False means unsatisfiable and not "out of budget".
