@@ -143,7 +143,7 @@ def check_lrat(Formula formula not None, stream):
     """The same for a proof with hints, of which every lemma is checked."""
     cdef HintChecker checker = HintChecker(formula)
     read_proof(checker, stream)
-    if not checker.refuted:
+    if not checker.has_empty_clause:
         raise InputError("the proof ends before it adds the empty clause")
     return {
         "steps": checker.steps_read,

@@ -147,7 +147,6 @@ cdef class HintChecker(StepReader):
     cdef Numbering numbering
     cdef NumberedClauses clauses
     cdef int64_t premises
-    cdef bint refuted
     cdef int64_t checked_lemmas
     cdef int64_t rat_lemmas
     cdef int64_t ignored_deletions
@@ -318,7 +317,7 @@ cdef class HintChecker(StepReader):
 
     cdef int keep_lemma(self, int64_t number) except -1:
         self.clauses.add(number, self.lemma.items, self.lemma.size)
-        self.refuted |= self.lemma.size == 0
+        self.has_empty_clause |= self.lemma.size == 0
         self.backtrack(0)
         self.lemma.size = self.resolving = 0
         return 0

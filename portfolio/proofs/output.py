@@ -55,6 +55,7 @@ class ProofOutput:
         self.format = format
         self.takes_stdout = os.fspath(destination) == "-"
         self._destination = destination
+        self._name = "<stdout>" if self.takes_stdout else destination
         self._binary = binary
         self._is_packed = archive_suffix(destination) is not None
         self._is_stream = self.takes_stdout or is_stream(destination)
@@ -85,7 +86,7 @@ class ProofOutput:
             os.fsync(draft.descriptor)
         except OSError as error:
             action = "keep the proof in a temporary file" if self._is_stream else "write"
-            raise cannot(action, self._destination, error) from None
+            raise cannot(action, self._name, error) from None
 
     def publish(self, draft: Draft, checkpoint: Checkpoint = lambda: None) -> None:
         """`checkpoint` is called after each block and while a pipe is full. It may raise."""
@@ -95,7 +96,7 @@ class ProofOutput:
                     binary = self._binary and not os.isatty(descriptor)
                     self._copy(draft, _Pipe(descriptor, checkpoint), binary, checkpoint)
             except OSError as error:
-                raise cannot("write", self._destination, error) from None
+                raise cannot("write", self._name, error) from None
         elif self._binary and not self._is_packed:
             draft.publish()
         else:

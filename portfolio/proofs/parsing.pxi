@@ -1,4 +1,7 @@
 # Reads the numbers of a text or binary proof a block at a time. A block may end anywhere.
+#
+# A solver that writes its proof to standard output leaves its `c` and `s` lines there too. Text may
+# have them between any two steps, and a binary proof after its empty clause.
 
 cdef enum:
     BLOCK_BYTES = 1048576
@@ -9,6 +12,7 @@ cdef class StepReader:
     """Makes steps of the numbers, by the grammar of one format."""
 
     cdef bint in_step
+    cdef bint has_empty_clause
     cdef int64_t steps_read
     cdef int64_t numbers_read
     cdef uint64_t highest  # the largest magnitude of a number; one less than a power of two
@@ -46,7 +50,13 @@ cdef int parse_binary(StepReader reader, Parser* state, bytes block) except -1:
     for byte in data[:len(block)]:
         parser.place += 1
         if not reader.in_step:
+            if parser.in_comment:
+                parser.in_comment = byte != b"\n"
+                continue
             if byte not in b"ad\1\2\3\4":
+                parser.in_comment = byte in b"cs" and reader.has_empty_clause
+                if parser.in_comment:
+                    continue
                 raise InputError(f"byte {parser.place}: a step must start with 'a' or 'd'")
             reader.start_binary_step(byte in b"d\2\4")
             continue
@@ -91,7 +101,6 @@ cdef int parse_text(StepReader reader, Parser* state, bytes block) except -1:
 
 
 cdef inline bint take_symbol(StepReader reader, Parser* parser, uint8_t byte) except -1:
-    """A solver that writes its proof to standard output leaves its `s` line there too."""
     if byte == b"-":
         parser.negative = True
     elif byte in b"cs" and not reader.in_step:

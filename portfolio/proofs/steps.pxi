@@ -88,6 +88,7 @@ cdef class Steps(StepReader):
     cdef int take(self, int64_t number) except -1:
         self.in_step = number != 0
         if number == 0:
+            self.has_empty_clause |= self.draft.size == 0 and not self.deletion
             end_step(self)
             self.steps_read += 1
             return 0

@@ -111,6 +111,7 @@ def test_accepts_random_hinted_proofs_and_no_proof_of_a_falsehood(check, accepts
         (SQUARE, b"5 -9 1 0 0\n6 9 -1 0 0\n7 9 0 6 1 2 0\n8 0 7 5 3 4 0\n"),
         (PIGEONS, SWAP_HOLES),
         (SQUARE, b"\2\6\0\1\2\0"),
+        (SQUARE, b"a\2\0a\0c all done\ns UNSATISFIABLE\n"),
         # These are DRAT, though they look like DSR or LRAT.
         (CUBE, b"1 1 2 0\n1 0\n2 0\n"),
         (CUBE, b"1 1 1 2 0\n1 0\n2 0\n"),
@@ -140,6 +141,7 @@ def test_a_long_proof_is_read_a_second_time(accepts):
         (b"9 2147483648 0 1 0\n", "does not fit 32 bits"),
         (b"9 1 0 99999999999999999999 0\n", "line 1: a number is too large"),
         (b"8 d 0\n9 1 d 0\n", "line 2: unexpected character 'd'"),
+        (b"a\2\0a\4\0c note\n", "byte 7: a step must start with"),
         (b"1 1 1 2 0\n", "step 1: the witness ends within a pair"),
         (b"1 1 2 1 2 3 0\n", "step 1: the witness maps variable 2 twice"),
     ],
