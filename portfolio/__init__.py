@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 from portfolio.errors import InputError, PortfolioError, UsageError, WrongAnswerError
 
 if TYPE_CHECKING:
+    from portfolio.backends.conformance import check_backend
+    from portfolio.backends.interface import Backend, Outcome, Task
+    from portfolio.backends.parameters import Parameter
     from portfolio.formula.cnf import Formula
     from portfolio.generators.families import generate
     from portfolio.learning.collection import collect
@@ -23,12 +26,17 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Backend",
     "Formula",
     "InputError",
+    "Outcome",
+    "Parameter",
     "PortfolioError",
     "Result",
+    "Task",
     "UsageError",
     "WrongAnswerError",
+    "check_backend",
     "collect",
     "evaluate",
     "export_runs",
@@ -43,8 +51,13 @@ __all__ = [
 
 # Imported on first use, so that solving never pays for scikit-learn.
 _HOMES = {
+    "Backend": "backends.interface",
     "Formula": "formula.cnf",
+    "Outcome": "backends.interface",
+    "Parameter": "backends.parameters",
     "Result": "solving.result",
+    "Task": "backends.interface",
+    "check_backend": "backends.conformance",
     "collect": "learning.collection",
     "evaluate": "learning.evaluation",
     "export_runs": "learning.exchange",

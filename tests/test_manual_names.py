@@ -38,6 +38,7 @@ DATA_PAGES = sorted(
 BACKENDS = [get_backend(name) for name in ALL_BACKEND_NAMES]
 PARAMETERS = [parameter for backend in BACKENDS for parameter in backend.parameters]
 FLAG = re.compile(r"(?<!\S)--?[a-z][\w-]*")
+PLUG_IN_CLASSES = ("Backend", "Task", "Outcome", "Parameter")
 FOREIGN_WORDS = {"nohup", "clang", "libclang-rt-14-dev", "STORE-journal"}
 
 
@@ -209,6 +210,11 @@ def test_a_table_is_complete(page, heading, names):
     assert first_column(table(page, heading)) == names
 
 
+@pytest.mark.parametrize("name", PLUG_IN_CLASSES)
+def test_the_fields_for_plug_ins_exist(name):
+    assert first_column(table("plugins", f"`{name}`")) <= fields(getattr(portfolio, name))
+
+
 def bare_signature(name):
     parameters = [
         parameter.replace(default=parameter.empty, annotation=parameter.empty)
@@ -222,7 +228,7 @@ def test_the_python_page_is_the_public_interface():
     functions, objects = table("python", "function"), table("python", "object")
     returned = {row[0][1:].partition("(")[0]: set(code_spans(row[1])) for row in functions}
     errors = first_column(table("python", "error"))
-    assert {*returned, *first_column(objects), *errors} == set(portfolio.__all__)
+    assert {*returned, *first_column(objects), *errors, *PLUG_IN_CLASSES} == set(portfolio.__all__)
     assert first_column(functions) == set(map(bare_signature, returned))
     assert (returned["collect"], returned["train"]) == (fields(Collected), fields(Training))
     assert {row[0]: set(code_spans(row[1])) for row in objects} == {

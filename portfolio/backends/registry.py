@@ -1,9 +1,10 @@
 """Every backend by name. A backend is imported only when it is asked for."""
 
+from collections.abc import Callable
 from importlib import import_module
 
 from portfolio.backends.interface import Backend
-from portfolio.errors import unknown_name
+from portfolio.errors import InputError, unknown_name
 
 _SAT_LOCATIONS = {
     "vsids-glucose": ("cdcl.backend", "VSIDS_GLUCOSE"),
@@ -32,11 +33,31 @@ BACKEND_NAMES = tuple(_SAT_LOCATIONS)
 """Those that decide satisfiability."""
 MAXSAT_BACKEND_NAMES = tuple(_MAXSAT_LOCATIONS)
 ALL_BACKEND_NAMES = tuple(_LOCATIONS)
+"""These three hold Portfolio's own, and no plug-ins."""
+_TAKEN = (*ALL_BACKEND_NAMES, "all", "command")
+"""`tune` and members files give the last two a meaning."""
 
 
 def get_backend(name: str) -> Backend:
     if name not in _LOCATIONS:
-        raise unknown_name("backend", name, ALL_BACKEND_NAMES)
+        from portfolio.backends import plugins
+
+        if name not in plugins.offered():
+            raise unknown_name("backend", name, (*ALL_BACKEND_NAMES, *plugins.offered()))
+        return plugins.load(name, _TAKEN)
     module, attribute = _LOCATIONS[name]
     backend: Backend = getattr(import_module(f"portfolio.backends.{module}"), attribute)
     return backend
+
+
+def plugged_in(warn: Callable[[str], None]) -> list[Backend]:
+    """The backends of other packages. One that cannot be used is left out with a warning."""
+    from portfolio.backends import plugins
+
+    backends = []
+    for name in plugins.offered():
+        try:
+            backends.append(plugins.load(name, _TAKEN))
+        except InputError as error:
+            warn(str(error))
+    return backends

@@ -4,10 +4,13 @@ import argparse
 import json
 from typing import Any
 
+from portfolio.backends.conformance import check_backend
 from portfolio.backends.interface import Backend
 from portfolio.backends.parameters import Parameter
-from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend
+from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend, plugged_in
 from portfolio.commands.parser import Parser
+from portfolio.commands.terminal import StatusLine
+from portfolio.errors import UsageError
 
 
 def add_arguments(parser: Parser) -> None:
@@ -17,10 +20,19 @@ def add_arguments(parser: Parser) -> None:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help="only these backends")
     parser.add_argument("--json", action="store_true", help="print a JSON list")
+    parser.add_argument("--check", action="store_true", help="run the conformance suite on them")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.check:
+        if arguments.json or not arguments.names:
+            raise UsageError("--check takes the names of backends, and no --json")
+        for name in arguments.names:
+            print(f"{name} passed, in {check_backend(name)} runs", flush=True)
+        return 0
     backends = [get_backend(name) for name in arguments.names or ALL_BACKEND_NAMES]
+    if not arguments.names:
+        backends += plugged_in(StatusLine().warn)
     if arguments.json:
         print(json.dumps([_described(backend) for backend in backends], indent=2))
     else:

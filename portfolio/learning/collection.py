@@ -46,7 +46,7 @@ def collect(
     It repeats no run that the store has, so after a kill it goes on where it stopped. With
     `cluster`, the address of a Dask scheduler, the runs are made on its workers.
     """
-    files, chosen = find_instances(path_list(paths)), candidates(members)
+    files, chosen = find_instances(path_list(paths)), candidates(members, warn)
     with open_runs_pool(jobs, cluster, warn) as pool:
         return collect_files(
             files, data, chosen, cutoff, jobs, progress, warn, maxsat=maxsat, pool=pool

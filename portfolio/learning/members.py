@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from portfolio.backends.command import command_backend
 from portfolio.backends.interface import Backend
-from portfolio.backends.registry import get_backend
+from portfolio.backends.registry import get_backend, plugged_in
 from portfolio.errors import InputError
 from portfolio.files import AnyPath
+from portfolio.learning.callbacks import Warn
 from portfolio.learning.records import member_key
 from portfolio.solving.member import COMMAND, FALLBACK, FIRST_FINDER, MAXSAT_FALLBACK, Member
 from portfolio.solving.members_file import read_members
@@ -39,7 +40,7 @@ MAXSAT_MEMBERS = (
 BASELINES = (FALLBACK, MAXSAT_FALLBACK)
 """Every comparison is with these, so their runs always get the whole cutoff."""
 _REPLACEABLE = ("cadical", "dlis-luby")
-"""A member from a file takes the place of these, if it has their name or settings."""
+"""A member from a file takes the place of these or of a plug-in, if it has the same name or key."""
 
 
 class Candidate(NamedTuple):
@@ -66,9 +67,11 @@ def _restored(key: str, member: Member, summary: str, complete: bool) -> Candida
     return Candidate(key, member, get_backend(member.backend))
 
 
-def candidates(members_file: AnyPath | None = None) -> list[Candidate]:
-    """The default members of both problems, and those that the file adds."""
+def candidates(members_file: AnyPath | None = None, warn: Warn = lambda _: None) -> list[Candidate]:
+    """The default members of both problems, one for each plug-in, and those that the file adds."""
     chosen = [Candidate.of(member) for member in (*DEFAULT_MEMBERS, *MAXSAT_MEMBERS)]
+    plugins = [Candidate.of(Member(each.name, each.name, {})) for each in plugged_in(warn)]
+    chosen += [new for new in plugins if not any(_clash(old, new) for old in chosen)]
     if members_file is None:
         return chosen
     if is_tuned_file(members_file):
@@ -78,11 +81,9 @@ def candidates(members_file: AnyPath | None = None) -> list[Candidate]:
         listed = [Candidate.of(*pair) for pair in read_members(members_file)]
         known = [each for each in chosen if each.member in MAXSAT_MEMBERS]
     listed = [new for new in listed if all(new.key != old.key for old in known)]
-    chosen = [
-        old
-        for old in chosen
-        if old.member.name not in _REPLACEABLE or not any(_clash(old, new) for new in listed)
-    ]
+    replaceable = {*_REPLACEABLE, *(each.key for each in plugins)}
+    replaced = {old.key for old in chosen for new in listed if _clash(old, new)} & replaceable
+    chosen = [old for old in chosen if old.key not in replaced]
     for old, new in combinations(chosen + listed, 2):
         if _clash(old, new):
             cause = f"member {new.member.name} repeats the name or settings of {old.member.name}"

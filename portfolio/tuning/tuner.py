@@ -7,11 +7,13 @@ from operator import index
 
 from portfolio.backends.execute import require_problem
 from portfolio.backends.interface import Backend
+from portfolio.backends.plugins import offered
 from portfolio.backends.registry import (
     ALL_BACKEND_NAMES,
     BACKEND_NAMES,
     MAXSAT_BACKEND_NAMES,
     get_backend,
+    plugged_in,
 )
 from portfolio.errors import UsageError, unknown_name
 from portfolio.files import AnyPath, find_instances, is_same_file, require_writable
@@ -99,7 +101,7 @@ def tune(
         cutoff = min(DEFAULT_CUTOFF, budget / parts / (_SHORTER_FOR_MAXSAT if is_maxsat else 1))
     if len(problems) < _FEW_FORMULAS:
         warn(f"the result may not carry over to other formulas: give {_FEW_FORMULAS} or more")
-    backends = [named] if named else _all_backends(is_maxsat)
+    backends = [named] if named else _all_backends(is_maxsat, warn)
 
     def tell(standing: Standing) -> None:
         progress(*standing.progress)
@@ -128,7 +130,7 @@ def _named(name: str) -> Backend | None:
     try:
         return None if name == ALL else get_backend(name)
     except UsageError:
-        raise unknown_name("backend", name, (ALL, *ALL_BACKEND_NAMES)) from None
+        raise unknown_name("backend", name, (ALL, *ALL_BACKEND_NAMES, *offered())) from None
 
 
 def _of_one_kind(problems: list[Problem], named: Backend | None, warn: Warn) -> list[Problem]:
@@ -143,9 +145,10 @@ def _of_one_kind(problems: list[Problem], named: Backend | None, warn: Warn) -> 
     return [problem for problem in problems if problem.kind == kind]
 
 
-def _all_backends(is_maxsat: bool) -> list[Backend]:
+def _all_backends(is_maxsat: bool, warn: Warn) -> list[Backend]:
     names = MAXSAT_BACKEND_NAMES if is_maxsat else BACKEND_NAMES
-    backends = map(get_backend, sorted(names, key=lambda name: name != "kissat"))
+    backends = [*map(get_backend, sorted(names, key=lambda name: name != "kissat"))]
+    backends += [] if is_maxsat else plugged_in(warn)
     # A run gets one core, on which a parallel backend is only a copy of another.
     return [backend for backend in backends if not backend.parallel]
 
