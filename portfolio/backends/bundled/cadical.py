@@ -57,11 +57,10 @@ PARAMETERS = (
 )
 
 
-def _run(task: Task) -> Outcome:
-    options = library.changed_options(PARAMETERS, task.settings)
+def solve(task: Task, options: dict[str, int]) -> Outcome:
     if library.DIRECT_LIBRARY is None:
         return library.solve_through_wrapper("cadical", task, options)
-    options["seed"] = task.seed % 2_000_000_000
+    options = {**options, "seed": task.seed % 2_000_000_000}
     code, model, core, stats = run_cadical(
         library.DIRECT_LIBRARY,
         task.formula,
@@ -76,7 +75,7 @@ def _run(task: Task) -> Outcome:
 CADICAL = Backend(
     name="cadical",
     summary="CaDiCaL 3.0.0, Kissat's relative that takes assumptions",
-    run=_run,
+    run=lambda task: solve(task, library.changed_options(PARAMETERS, task.settings)),
     parameters=PARAMETERS,
     complete=True,
     writes_proofs=True,

@@ -18,6 +18,7 @@ def run_kissat(
     options: dict[str, int],
     proof_descriptor: int,
     connection: Connection | None = None,
+    conflicts: int | None = None,
 ) -> tuple[int, bytes | None]: ...
 def run_cadical(
     path: str,

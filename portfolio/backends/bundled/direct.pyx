@@ -158,7 +158,12 @@ include "cadical_sharing.pxi"
 
 
 def run_kissat(
-    path, Formula formula not None, dict options, int proof_descriptor, Connection connection=None
+    path,
+    Formula formula not None,
+    dict options,
+    int proof_descriptor,
+    Connection connection=None,
+    conflicts=None,
 ):
     """Returns the exit code and the model. A negative descriptor means no proof."""
     cdef Library kissat = Library(path, b"kissat_")
@@ -172,6 +177,8 @@ def run_kissat(
     if proof_descriptor >= 0:
         proof.stream = open_proof(proof_descriptor)
         (<KissatProof>kissat.find(b"init_proof"))(solver, &proof, True)
+    if conflicts is not None:
+        (<ActOnNumber>kissat.find(b"set_conflict_limit"))(solver, conflicts)
     (<ActOnNumber>kissat.find(b"reserve"))(solver, formula.num_variables)
     add_clauses(solver, <ActOnNumber>kissat.find(b"add"), formula)
     cdef int code

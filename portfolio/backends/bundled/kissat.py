@@ -74,7 +74,8 @@ PARAMETERS = (
 )
 
 
-def _solve(task: Task, options: dict[str, int]) -> Outcome:
+def solve(task: Task, options: dict[str, int], conflicts: int | None = None) -> Outcome:
+    """With UNKNOWN after so many `conflicts`, a limit that only the direct route keeps."""
     # Kissat has no assumptions, and python-sat's wrapper would drop them without a word.
     if task.assumptions:
         raise ValueError("Kissat cannot solve under assumptions")
@@ -82,7 +83,9 @@ def _solve(task: Task, options: dict[str, int]) -> Outcome:
         return library.solve_through_wrapper("kissat", task, options)
     options = {**options, "seed": task.seed}
     proof = library.proof_descriptor(task)
-    code, model = run_kissat(library.DIRECT_LIBRARY, task.formula, options, proof, task.exchange)
+    code, model = run_kissat(
+        library.DIRECT_LIBRARY, task.formula, options, proof, task.exchange, conflicts
+    )
     return Outcome(library.STATUS_OF_CODE[code], model)
 
 
@@ -91,13 +94,13 @@ def solve_with_kissat(formula: Formula, task: Task) -> Outcome:
 
     What follows from that formula need not follow from the input, so nothing is shared.
     """
-    return _solve(task._replace(formula=formula, exchange=None), {})
+    return solve(task._replace(formula=formula, exchange=None), {})
 
 
 KISSAT = Backend(
     name="kissat",
     summary="Kissat 4.0.4, the reference for application formulas",
-    run=lambda task: _solve(task, library.changed_options(PARAMETERS, task.settings)),
+    run=lambda task: solve(task, library.changed_options(PARAMETERS, task.settings)),
     parameters=PARAMETERS,
     complete=True,
     writes_proofs=True,

@@ -4,7 +4,8 @@ KISSAT_PREFIX = b"kissat_"
 KISSAT = b"""
     add backtrack_in_consistent_state get_option init init_proof learned_unit mark_fixed_literal
     new_binary_clause new_redundant_clause new_unwatched_binary_clause options_begin options_end
-    promote_clause release release_proof reserve restart set_option solve terminate value
+    promote_clause release release_proof reserve restart set_conflict_limit set_option solve
+    terminate value
 """.split()
 KISSAT_OPTIONS = 154
 """Those of 4.0.4. Its symbols bear no version, so their number stands for one: another release may
