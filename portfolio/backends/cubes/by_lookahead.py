@@ -1,8 +1,7 @@
 """Look-ahead conquers its own cubes. A job hands back what it leaves undone, so none is wasted."""
 
 from portfolio.backends.cubes.conquest import Conquest
-from portfolio.backends.cubes.jobs import reply_of
-from portfolio.backends.cubes.splitter import search_cube
+from portfolio.backends.cubes.jobs import look_ahead_here
 from portfolio.backends.interface import Task
 from portfolio.processes.jobs import JobPool
 
@@ -24,7 +23,8 @@ class LookaheadConquest(Conquest):
 
     def begin(self) -> None:
         """The first job runs in this process, so that an easy formula needs no other."""
-        self.enter(self.root, reply_of(*search_cube(self.task, (), self._least_budget)))
+        proving = self.task.proof is not None
+        self.enter(self.root, look_ahead_here(self.task, (), self._least_budget, proving))
 
     def deal(self, pool: JobPool) -> None:
         """Long jobs cost least, but when few cubes wait, only short ones keep every slot busy."""

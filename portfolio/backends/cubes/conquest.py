@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from portfolio.backends.cubes import jobs
-from portfolio.backends.cubes.tree import Cube
+from portfolio.backends.cubes.tree import Cube, negation
 from portfolio.backends.interface import SAT, UNSAT, Outcome, Task
 from portfolio.errors import WrongAnswerError
 from portfolio.processes.jobs import ATTEMPTS, Finished, Function, JobPool
@@ -17,7 +17,7 @@ _POLL_SECONDS = 0.05
 
 class Job(NamedTuple):
     cube: Cube
-    function: Function
+    only_splits: bool
     started: float
 
 
@@ -62,32 +62,61 @@ class Conquest(ABC):
     def free_slots(self, pool: JobPool) -> int:
         return max(0, pool.slots - len(self.running))
 
-    def start(self, pool: JobPool, cube: Cube, function: Function, *arguments: Any) -> None:
-        ticket = pool.submit(function, self.task.formula, *arguments)
-        self.running[ticket] = Job(cube, function, time.monotonic())
+    def start(
+        self,
+        pool: JobPool,
+        cube: Cube,
+        function: Function,
+        arguments: tuple[Any, ...],
+        only_splits: bool,
+    ) -> None:
+        proving = self.task.proof is not None
+        ticket = pool.submit(function, self.task.formula, *arguments, proving)
+        self.running[ticket] = Job(cube, only_splits, time.monotonic())
 
     def start_look_ahead(self, pool: JobPool, cube: Cube, budget: float) -> None:
         arguments = dict(self.task.settings), self.task.assumptions, cube.literals(), budget
-        self.start(pool, cube, jobs.look_ahead, *arguments)
+        self.start(pool, cube, jobs.look_ahead, arguments, only_splits=budget == 0)
 
     def enter(self, cube: Cube, reply: jobs.Reply) -> None:
-        status, model, stats, steps = reply
-        self._stats.update(stats, cubes=1, split_cubes=bool(steps))
-        if status == SAT:
-            self._model = model
-        elif status == UNSAT:
-            cube.refute()
-        elif steps:
-            cube.split(steps)
-        else:
+        self._stats.update(reply.stats, cubes=1, split_cubes=bool(reply.steps))
+        if reply.status == SAT:
+            self._model = reply.model
+            return
+        # A job that was overtaken may rest on lemmas that the proof has deleted since.
+        if not cube.is_open():
+            return
+        if self.task.proof is not None:
+            self.task.proof.flush()
+            with open(self.task.proof.descriptor, "wb", closefd=False) as proof:
+                proof.write(reply.proof)
+        cube.lemmas += reply.lemmas
+        if reply.status == UNSAT:
+            self._refute(cube)
+        elif not reply.steps:
             self._note_loss(cube, "its solver gave up")
+        elif not cube.halves:
+            cube.split(reply.steps)
+
+    def _refute(self, conquered: Cube) -> None:
+        """The negation of a cube follows by propagation from those of its halves."""
+        proof = self.task.proof
+        for cube in conquered.refute():
+            if proof is not None:
+                outside = negation(cube.literals())
+                if cube is not conquered:
+                    proof.add_clause(outside)
+                for lemma in cube.lemmas:
+                    if len(weakened := dict.fromkeys((*outside, *lemma))) > 1:
+                        proof.delete_clause(weakened)
+            cube.lemmas = []
 
     def _take(self, finished: Finished) -> None:
         cube, _, started = self.running.pop(finished.ticket)
         if finished.gave_wrong_answer:
             raise WrongAnswerError(finished.failure)
         if finished.failure is None:
-            self.enter(cube, finished.result)
+            self.enter(cube, jobs.Reply(*finished.result))
         else:
             self._note_loss(cube, finished.failure)
         if cube.is_refuted:

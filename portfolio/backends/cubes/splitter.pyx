@@ -10,9 +10,9 @@ from libc.stdint cimport uint32_t
 
 from portfolio.backends.dpll.path cimport Path
 from portfolio.backends.dpll.search cimport Search
-from portfolio.native.literals cimport Lit, decode, negated
+from portfolio.native.literals cimport Lit, decode
 from portfolio.native.memory cimport Pool
-from portfolio.native.vector cimport IntVector, pop, push, release
+from portfolio.native.vector cimport IntVector, push, release
 
 from portfolio.backends.interface import UNKNOWN, Outcome
 from portfolio.backends.lookahead.engine import Lookahead
@@ -54,6 +54,7 @@ cdef class GuidingPath(Path):
         self.decisions[self.level] = Decision(self.branches.size, self.search.work)
         self.level += 1
         push(&self.branches, decision)
+        Path.descend(self, decision)
         if self.budget == 0:
             raise _Stop
         return 0
@@ -61,8 +62,8 @@ cdef class GuidingPath(Path):
     cdef Lit retreat(self) except -1:
         self.level -= 1
         cdef Decision* decision = &self.decisions[self.level]
-        self.branches.size = decision.position + 1
-        cdef Lit second_branch = negated(pop(&self.branches))
+        self.branches.size = decision.position
+        cdef Lit second_branch = Path.retreat(self)
         push(&self.branches, second_branch)
         # Stopping just after a large subtree leaves no branch that is too small to be worth a job.
         cdef long long subtree = self.search.work - decision.work_before
@@ -86,7 +87,7 @@ def search_cube(task, tuple cube, double budget):
     A step is a literal, and whether its negation has been refuted there.
     """
     cdef Search search = Lookahead(task._replace(assumptions=(*task.assumptions, *cube)))
-    cdef GuidingPath path = GuidingPath(None)
+    cdef GuidingPath path = GuidingPath(task.proof)
     path.follow(search, budget)
     search.depth = len(cube)
     try:

@@ -4,7 +4,16 @@ A cube is only ever split on a literal and its negation, so the leaves cover the
 queue beside the tree from which a cube could go missing: a leaf is open until it is refuted.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+
+Literals = tuple[int, ...]
+Lemmas = list[list[int]]
+Steps = list[tuple[int, bool]]
+"""A path down from a cube: literals, each with whether its negation is refuted there."""
+
+
+def negation(cube: Literals) -> list[int]:
+    return [-literal for literal in cube]
 
 
 class Cube:
@@ -16,23 +25,33 @@ class Cube:
         self.halves: tuple[Cube, ...] = ()
         """Empty in a leaf; else two, the likelier to hold a model first."""
         self.is_refuted = False
+        self.lemmas: Lemmas = []
+        """What a solver has learned within this cube, beyond the lemmas of those above it."""
         self._literal = literal
 
-    def literals(self) -> tuple[int, ...]:
+    def literals(self) -> Literals:
         return tuple(cube._literal for cube in self._way_up() if cube.parent is not None)[::-1]
+
+    def inherited_lemmas(self) -> Lemmas:
+        """All that hold here, the latest last."""
+        return [lemma for cube in reversed(list(self._way_up())) for lemma in cube.lemmas]
 
     def is_open(self) -> bool:
         return not any(cube.is_refuted for cube in self._way_up())
 
-    def refute(self) -> None:
+    def refute(self) -> list["Cube"]:
+        """Returns this cube, and then each one above it that has lost its last open half."""
+        refuted = [self]
         self.is_refuted, self.halves = True, ()
         cube = self.parent
         while cube is not None and cube.halves and all(half.is_refuted for half in cube.halves):
             cube.is_refuted, cube.halves = True, ()
+            refuted.append(cube)
             cube = cube.parent
+        return refuted
 
-    def split(self, steps: Iterable[tuple[int, bool]]) -> None:
-        """Splits a leaf along a path: literals, each with whether its negation is refuted."""
+    def split(self, steps: Steps) -> None:
+        """For a leaf only."""
         cube = self
         for literal, is_negation_refuted in steps:
             cube.halves = taken, other = Cube(cube, literal), Cube(cube, -literal)

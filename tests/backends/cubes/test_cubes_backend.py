@@ -11,9 +11,11 @@ from pathlib import Path
 import pytest
 
 from benchmarks.loopback import LoopbackCluster
+from portfolio import generate
 from portfolio.backends.cubes import jobs
 from portfolio.backends.cubes.backend import CUBE_AND_CONQUER
 from portfolio.formula.cnf import Formula
+from portfolio.proofs.checker import check_drat
 from portfolio.processes.worker import wait
 from portfolio.solving.member import Member, outcome_of, start_member
 from tests.backends.cubes import hanging
@@ -28,13 +30,14 @@ from tests.support import (
     run_backend,
 )
 
-TINY = {"cube_seconds": 1e-6, "cube_depth": 2}
+TINY = {"cube_seconds": 1e-6, "cube_depth": 2, "probe_conflicts": 0}
+PROBING = {"cube_seconds": 1e6, "cube_depth": 3, "probe_conflicts": 20}
 REFUTABLE = random_ksat(120, 4.8)
 JOBS = {"lookahead": "look_ahead", "kissat": "learn"}
 # Look-ahead counts its work, but a solver that learns is split by the clock: here, never.
 UNHURRIED = {
     "lookahead": TINY,
-    "kissat": {"conqueror": "kissat", "cube_depth": 2, "cube_seconds": 1e6},
+    "kissat": {"conqueror": "kissat", "cube_depth": 2, "cube_seconds": 1e6, "probe_conflicts": 0},
 }
 
 
@@ -76,6 +79,15 @@ def solve(clauses, settings, **options):
     with running(clauses, settings, **options) as worker:
         assert ended(worker).failure is None
         return outcome_of(worker)
+
+
+def refuted_with_proof(clauses, settings, folder, **options):
+    with open(folder / "proof", "w+b") as proof:
+        outcome = solve(clauses, settings, proof_descriptor=proof.fileno(), **options)
+        assert outcome.status == "UNSAT"
+        proof.seek(0)
+        check_drat(Formula(clauses), proof)
+    return outcome.stats
 
 
 def before_each_job(monkeypatch, name, action):
@@ -121,6 +133,52 @@ def test_answers_agree_with_brute_force(conqueror):
     assert seen["SAT"] > 0 and seen["UNSAT"] > 0
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        TINY | {"conqueror": "lookahead", "cube_seconds": 1e-4},
+        UNHURRIED["kissat"],
+        PROBING | {"conqueror": "kissat"},
+        PROBING | {"conqueror": "cadical"},
+    ],
+)
+def test_the_proofs_of_the_cubes_join_into_one(settings, tmp_path):
+    multiplier = generate("bmc", circuit="multiplier", width=10)
+    for clauses in (REFUTABLE, list(multiplier)):
+        assert refuted_with_proof(clauses, settings, tmp_path)["split_cubes"] > 0
+
+
+def test_a_probe_hands_back_only_what_holds_within_its_cube():
+    clauses, cube = random_ksat(180, 4, seed=2), (1, -2)
+    reply = jobs.Reply(*jobs.learn(Formula(clauses), "kissat", 0, cube, [], 100, False))
+    [(variable, is_negation_refuted)] = reply.steps
+    assert variable > 2 and not is_negation_refuted and len(reply.lemmas) > 5
+    for lemma in reply.lemmas[:30]:
+        assert not minisat_satisfiable([*clauses, [1], [-2], *([-literal] for literal in lemma)])
+
+
+def test_the_halves_of_a_probed_cube_get_its_lemmas_and_keep_its_models(monkeypatch):
+    def insist_on_lemmas(formula, solver, seed, units, lemmas, *rest):
+        assert bool(lemmas) == bool(units)
+
+    before_each_job(monkeypatch, "learn", insist_on_lemmas)
+    clauses = list(generate("bmc", circuit="multiplier", width=12, satisfiable=True))
+    outcome = solve(clauses, PROBING)
+    assert outcome.status == "SAT"
+    assert outcome.stats["split_cubes"] > 0 == outcome.stats["lost_cubes"]
+
+
+def test_with_slots_to_spare_one_keeps_to_the_whole_formula(monkeypatch):
+    def only_the_whole(formula, solver, seed, units, lemmas, conflicts, proving):
+        if units:
+            signal.pause()
+        time.sleep(0 if conflicts else 0.3)
+
+    before_each_job(monkeypatch, "learn", only_the_whole)
+    settings = PROBING | {"conqueror": "kissat", "cube_seconds": 0.01}
+    assert solve(REFUTABLE, settings, cores=4).status == "UNSAT"
+
+
 def test_one_core_or_an_easy_formula_needs_no_other_process(monkeypatch):
     monkeypatch.setattr("portfolio.backends.cubes.backend._open_pool", None)
     plain = run_backend("lookahead", REFUTABLE).stats
@@ -129,8 +187,10 @@ def test_one_core_or_an_easy_formula_needs_no_other_process(monkeypatch):
 
 
 def test_a_cube_that_the_conqueror_cannot_finish_is_split_again(monkeypatch):
-    before_each_job(monkeypatch, "learn", lambda *job: len(job[-1]) < 2 and signal.pause())
-    outcome = solve(REFUTABLE, {"conqueror": "kissat", "cube_depth": 0}, cores=3)
+    before_each_job(monkeypatch, "learn", lambda *job: len(job[3]) < 2 and signal.pause())
+    outcome = solve(
+        REFUTABLE, {"conqueror": "kissat", "cube_depth": 0, "probe_conflicts": 0}, cores=3
+    )
     assert outcome.status == "UNSAT" and outcome.stats["split_cubes"] >= 3
 
 
@@ -176,7 +236,7 @@ def test_a_cube_that_keeps_failing_ends_the_run_without_an_answer(conqueror, mon
 
 @pytest.mark.parametrize(("conqueror", "cores"), [("lookahead", 2), ("kissat", 1)])
 def test_jobs_keep_to_the_cores_and_pause_and_die_with_the_member(conqueror, cores):
-    settings = {"conqueror": conqueror, "cube_depth": 2}
+    settings = {"conqueror": conqueror, "cube_depth": 2, "probe_conflicts": 0}
     with running(random_ksat(700, 4.6), settings, cores=cores) as worker:
 
         def paused_jobs():
@@ -188,6 +248,7 @@ def test_jobs_keep_to_the_cores_and_pause_and_die_with_the_member(conqueror, cor
 
         wait_until(worker, lambda: worker.stats.get("cubes", 0) > 1)
         assert worker.stats["decisions"] > 0
+        wait_until(worker, lambda: worker.cpu_seconds >= 0.15)
         assert all(len(paused_jobs()) <= cores for _ in range(3))
         assert (pids := eventually(paused_jobs))
     assert eventually(lambda: not any(map(is_alive, pids)))
@@ -204,5 +265,9 @@ def test_on_a_cluster_that_loses_a_worker_in_mid_run(tmp_path, monkeypatch, witn
             doomed.kill()
             cluster.add_worker(threads=2)
             assert outcome_of(ended(worker)).status == "UNSAT"
+        stats = refuted_with_proof(
+            REFUTABLE, PROBING | {"conqueror": "kissat"}, tmp_path, **options
+        )
+        assert stats["split_cubes"] > 1
         outcome = solve(random_ksat(100, 4), UNHURRIED["kissat"], **options)
         assert outcome.status == "SAT" and outcome.stats["split_cubes"] > 1

@@ -1,0 +1,3 @@
+from portfolio.formula.cnf import Formula
+
+def split_variable(formula: Formula, learned: Formula) -> int: ...
