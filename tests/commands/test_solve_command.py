@@ -152,6 +152,7 @@ def test_ctrl_z_reaches_members_in_groups_of_their_own(cnf_file, intractable):
 
     words = ["solve", cnf_file(intractable), "--backend", "cube-and-conquer", "--jobs", 2]
     words += ["--set", "conqueror=kissat", "--set", "cube_depth=1", "--set", "cube_seconds=1e6"]
+    words += ["--set", "probe_conflicts=0"]
     with start_command(*words, process_group=0, preexec_fn=as_in_a_shell) as process:
         try:
             solvers = eventually(lambda: len(pids := cube_solvers()) == 2 and pids)

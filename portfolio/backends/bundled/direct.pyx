@@ -7,6 +7,7 @@ cimport cython
 from libc.errno cimport errno
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdio cimport FILE, fclose, ferror
+from libc.string cimport strncmp
 from posix.dlfcn cimport RTLD_LAZY, dlopen, dlsym
 from posix.stdio cimport fdopen
 from posix.unistd cimport dup
@@ -18,6 +19,10 @@ from portfolio.native.literals cimport Lit, decode, encode, is_negative, variabl
 from portfolio.native.memory cimport Pool
 
 import os
+
+cdef extern from *:
+    "extern char **environ;"
+    char** environ
 
 ctypedef void* (*Create)() noexcept
 ctypedef void (*ActOnFlag)(void* solver, flag value) noexcept
@@ -78,9 +83,21 @@ cdef void add_clauses(void* solver, ActOnNumber add, Formula formula) noexcept:
         add(solver, 0)
 
 
+cdef bint has_cadical_variable() noexcept:
+    """Python's walk over the environment takes a quarter of the time of a tiny solve."""
+    cdef char** entry = environ
+    while entry != NULL and entry[0] != NULL:
+        if strncmp(entry[0], "CADICAL_", 8) == 0:
+            return True
+        entry += 1
+    return False
+
+
 def without_cadical_variables(create, **keywords):
     """A new CaDiCaL takes options from `CADICAL_*` in the environment. Those are meant for the
     user's own copy: here they would change the proof's format, or print among our output."""
+    if not has_cadical_variable():
+        return create(**keywords)
     hidden = [name for name in os.environb if name.startswith(b"CADICAL_")]
     try:
         for name in hidden:

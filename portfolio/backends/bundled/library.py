@@ -6,6 +6,7 @@ undocumented, so it is taken only if the library has all that `symbols` lists.
 """
 
 from collections.abc import Iterable
+from importlib import import_module
 from importlib.machinery import PathFinder
 
 from portfolio.backends.bundled import symbols
@@ -38,6 +39,8 @@ def _direct_library() -> str | None:
 
 
 DIRECT_LIBRARY = _direct_library()
+if DIRECT_LIBRARY is None:
+    import_module("pysat.solvers")  # now, since a fork must import nothing
 
 
 def require_support(table: Iterable[Parameter], settings: Settings, proof: bool) -> None:

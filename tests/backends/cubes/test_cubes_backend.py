@@ -15,8 +15,8 @@ from portfolio import generate
 from portfolio.backends.cubes import jobs
 from portfolio.backends.cubes.backend import CUBE_AND_CONQUER
 from portfolio.formula.cnf import Formula
-from portfolio.proofs.checker import check_drat
 from portfolio.processes.worker import wait
+from portfolio.proofs.checker import check_drat
 from portfolio.solving.member import Member, outcome_of, start_member
 from tests.backends.cubes import hanging
 from tests.backends.test_lookahead import random_formula, random_settings
