@@ -19,6 +19,7 @@ GROUP_NAMES: tuple[str, ...] = (
     "parity",
     "counting",
     "symmetry",
+    "circuit",
     "power_law",
     "variable_graph",
     "centrality",

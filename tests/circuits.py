@@ -1,8 +1,9 @@
 """Random circuits and their miters, as clauses."""
 
+import functools
 import itertools
 
-from tests.support import random_clause
+from tests.support import random_clause, scrambled
 
 ARITIES = {"and": 2, "wide_and": 5, "xor": 2, "wide_xor": 4, "ite": 3, "majority": 3}
 
@@ -55,3 +56,98 @@ def constrained_miter(rng):
         clauses += rng.choice(([[a]], [[a, -b], [-a, b]], gate_clauses("and", a, [b, c])))
     rng.shuffle(clauses)
     return clauses
+
+
+class Circuit:
+    def __init__(self, inputs):
+        self.fresh = itertools.count(inputs + 1)
+        self.clauses = []
+
+    def gate(self, kind, *inputs):
+        output = next(self.fresh)
+        self.clauses += gate_clauses(kind, output, inputs)
+        return output
+
+    def both(self, a, b):
+        return self.gate("and", a, b)
+
+    def either(self, a, b):
+        return -self.both(-a, -b)
+
+    def table(self, values, inputs):
+        """A gate with one clause for each row of its truth table."""
+        output = next(self.fresh)
+        rows = itertools.product(*((each, -each) for each in inputs))
+        for value, row in zip(values, rows, strict=True):
+            self.clauses.append([*row, output if value else -output])
+        return output
+
+    def expansion(self, values, inputs):
+        """The function of `table`, by a tree of if-then-else gates."""
+        if not inputs:
+            return self.table(values, ())
+        half = len(values) // 2
+        low, high = (self.expansion(part, inputs[1:]) for part in (values[:half], values[half:]))
+        return self.gate("ite", inputs[0], high, low)
+
+    def add_by_halves(self, a, b, c):
+        half = self.both(self.either(a, b), -self.both(a, b))
+        total = self.both(self.either(half, c), -self.both(half, c))
+        return total, self.either(self.both(a, b), self.both(half, c))
+
+    def add_by_majority(self, a, b, c):
+        carry = self.either(self.both(b, c), self.both(a, self.either(b, c)))
+        one = self.both(-carry, self.either(a, self.either(b, c)))
+        return self.either(one, self.both(a, self.both(b, c))), carry
+
+    def middle_product_bit(self, xs, ys, carry_in, add):
+        """Of an array multiplier, with `carry_in` added to each row."""
+        row = [self.both(x, ys[0]) for x in xs]
+        for y in ys[1:]:
+            carry, above, row = carry_in, row[1:], []
+            for x, bit in zip(xs, above, strict=False):
+                total, carry = add(self.both(x, y), bit, carry)
+                row.append(total)
+        return row[0]
+
+
+def multiplier_miter(bits, commuted=False):
+    """Two multipliers with different adders. If `commuted`, they share no inner signal."""
+    circuit = Circuit(2 * bits + 1)
+    xs, ys, carry = range(1, bits + 1), range(bits + 1, 2 * bits + 1), 2 * bits + 1
+    first = circuit.middle_product_bit(xs, ys, carry, circuit.add_by_halves)
+    if commuted:
+        xs, ys = ys, xs
+        circuit.clauses.append([-carry])
+    second = circuit.middle_product_bit(xs, ys, carry, circuit.add_by_majority)
+    return [*circuit.clauses, [first, second], [-first, -second]]
+
+
+def rewritten_miter(rng, most_inputs=18):
+    """A random circuit beside one built from other gates, perhaps faulty or constrained.
+
+    Its wide ANDs are seldom true, so that simulation takes them for constants.
+    """
+    inputs = rng.randint(5, most_inputs)
+    circuit = Circuit(inputs)
+    pairs = [(variable, variable) for variable in range(1, inputs + 1)]
+    for _ in range(rng.randint(2, 12)):
+        wide = rng.random() < 0.25
+        chosen = rng.sample(pairs, len(pairs) - 1 if wide else rng.choice((1, 2, 2, 3, 3, 4, 5)))
+        ours, theirs = zip(*(rng.choice(((a, b), (-a, -b))) for a, b in chosen), strict=True)
+        if wide:
+            pairs.append((circuit.gate("and", *ours), functools.reduce(circuit.both, theirs)))
+            continue
+        values = [rng.randrange(2) for _ in range(2 ** len(ours))]
+        first = circuit.table(values, ours)
+        values[0] ^= rng.random() < 0.05
+        build = circuit.expansion if len(ours) < 4 else circuit.table
+        pairs.append((first, build(values, theirs)))
+    differences = [circuit.gate("xor", *pair) for pair in pairs[-rng.randint(1, 2) :]]
+    clauses = [*circuit.clauses, differences]
+    variables = next(circuit.fresh) - 1
+    clauses += [random_clause(rng, variables, rng.randint(1, 3)) for _ in range(rng.randrange(3))]
+    for _ in range(rng.random() < 0.3):
+        damaged = rng.choice(clauses)
+        damaged[0] = -damaged[0]
+    return scrambled(clauses, rng.random())

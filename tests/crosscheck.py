@@ -21,7 +21,7 @@ from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.proofs.checker import check_drat
 from portfolio.proofs.writer import ProofWriter
-from tests.circuits import constrained_miter
+from tests.circuits import constrained_miter, rewritten_miter
 from tests.support import (
     dimacs_text,
     minisat_satisfiable,
@@ -92,6 +92,8 @@ def meets(settings, needs):
 
 def random_formula(rng, size):
     kind = rng.random()
+    if kind < 0.2 and size > 50:
+        return rewritten_miter(rng)
     if kind < 0.45:
         return mixed_formula(rng, rng.randint(1, min(size, 40)))
     if kind < 0.6 and size > 20:

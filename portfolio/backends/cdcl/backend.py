@@ -6,9 +6,10 @@ from collections.abc import Callable
 from portfolio.backends import simplify as simplifier
 from portfolio.backends.cdcl.engine import Engine, return_free_memory
 from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
-from portfolio.backends.cdcl.sweeping import sweep
+from portfolio.backends.circuit.reasoning import CircuitReasoning
 from portfolio.backends.interface import SAT, UNSAT, Backend, Outcome, Stats, Status, Task
 from portfolio.backends.parameters import Parameter, Settings, with_defaults
+from portfolio.formula.building import conjunction, unit_clauses
 from portfolio.formula.cnf import Formula
 from portfolio.formula.normalize import has_empty_clause
 
@@ -20,8 +21,6 @@ _FIRST_TICKS_PER_LITERAL = 4
 _TICKS_PER_LITERAL = 100
 # Elimination may add clauses only once the formula has proved hard: it slows propagation.
 _GROWTH_PER_ROUND = 4
-# Sweeping needs the gates intact, and leaves the cheap equivalences to the simplifier.
-_KEEPING_GATES = dict.fromkeys(("subsume", "strengthen", "eliminate", "failed_literals"), False)
 
 PARAMETERS = (
     *SEARCH_PARAMETERS,
@@ -31,6 +30,12 @@ PARAMETERS = (
         True,
         "Prove the equivalences that random simulation suggests.",
         condition=("equivalences", (True,)),
+    ),
+    Parameter(
+        "enumerate",
+        True,
+        "Simulate a circuit on all its inputs, once that is cheap beside the search so far.",
+        condition=("simplify", (True,)),
     ),
     Parameter(
         "simplify_interval",
@@ -45,7 +50,7 @@ PARAMETERS = (
 
 # The copies leave the circuit to the original, whose equivalences reach them by the exchange.
 _VARIATIONS: tuple[Settings, ...] = tuple(
-    {"sweep": False, **changes}
+    {"sweep": False, "enumerate": False, **changes}
     for changes in (
         {"initial_phase": False},
         {"mode": "focused"},
@@ -58,8 +63,18 @@ _VARIATIONS: tuple[Settings, ...] = tuple(
 )
 
 
+class _DecidedError(Exception):
+    """Ends a search that enumeration has overtaken."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+
 def solve(task: Task) -> Outcome:
-    return _Run(task).solve()
+    try:
+        return _Run(task).solve()
+    except _DecidedError as decided:
+        return decided.outcome
 
 
 def _tidy_up(formula: Formula) -> None:
@@ -70,35 +85,30 @@ def _tidy_up(formula: Formula) -> None:
 class _Run:
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.engine = Engine(task._replace(report=self.report))
+        self.engine = Engine(task._replace(report=self.check_in))
+        self.circuit = CircuitReasoning(task, self.report)
         self.extensions: list[Callable[[bytes], bytes]] = []
+        self.units: set[int] = set()  # for a new start from a swept formula
         self.simplifier_stats: Counter[str] = Counter()
         self.rounds = 0
 
     def solve(self) -> Outcome:
         settings, formula = self.task.settings, self.task.formula
+        status = None
         if not settings["simplify"]:
             self.engine.load(formula)
             status = self.engine.search()
         elif formula.num_literals >= _LARGE_FORMULA and settings["restarts"] != "none":
             self.engine.load(formula)
             status = self.engine.search(0, _FIRST_TICKS_PER_LITERAL * formula.num_literals)
-        else:
-            status = self.simplify_and_search(formula)
         while status is None:
+            self.enumerate_if_cheap()
             status = self.simplify_and_search()
         return self.outcome(status)
 
-    def simplify_and_search(self, formula: Formula | None = None) -> Status | None:
-        """Starts from `formula`, or else from the clauses in the engine."""
+    def simplify_and_search(self) -> Status | None:
         settings = self.task.settings
-        if formula is None:
-            formula = self.engine.unload()
-        if self.rounds == 0 and settings["sweep"] and settings["equivalences"]:
-            formula = self.simplified(formula, {**settings, **_KEEPING_GATES})
-            formula = self.swept(formula)
-        growth = min(settings["eliminate_growth"], _GROWTH_PER_ROUND * self.rounds**2)
-        formula = self.simplified(formula, {**settings, "eliminate_growth": growth})
+        formula = self.simplified(self.next_formula())
         self.rounds += 1
         if has_empty_clause(formula):
             return UNSAT
@@ -108,35 +118,53 @@ class _Run:
         del formula  # the engine has its own copy of the clauses
         return self.engine.search(settings["simplify_interval"] * self.rounds**2, ticks)
 
-    def simplified(self, formula: Formula, settings: Settings) -> Formula:
-        if has_empty_clause(formula):
-            return formula
+    def next_formula(self) -> Formula:
+        """The engine's clauses; or, if sweeping has changed much, the input as that leaves it.
+
+        Learned clauses follow from the input, so the engine keeps them either way.
+        """
+        formula = self.engine.unload() if self.engine.loaded else self.task.formula
         _tidy_up(formula)
+        swept = self.circuit.sweep(self.engine.ticks) if self.rounds else self.circuit.start()
+        if swept is None:
+            return formula
+        self.extensions.clear()
+        return conjunction(swept, unit_clauses(sorted(self.units))) if self.units else swept
+
+    def simplified(self, formula: Formula) -> Formula:
+        settings = self.task.settings
+        growth = min(settings["eliminate_growth"], _GROWTH_PER_ROUND * self.rounds**2)
         frozen = self.task.assumptions + self.task.decisions
-        simplified = simplifier.simplify(formula, settings, frozen, self.task.proof)
+        _tidy_up(formula)
+        simplified = simplifier.simplify(
+            formula, {**settings, "eliminate_growth": growth}, frozen, self.task.proof
+        )
         self.extensions.append(simplified.extend)
         self.simplifier_stats.update(simplified.stats)
         self.engine.note_replacements(simplified.replacements)
+        if self.circuit.sweeps_on:
+            self.units.update(simplified.units())
         return simplified.formula
-
-    def swept(self, formula: Formula) -> Formula:
-        if has_empty_clause(formula):
-            return formula
-        _tidy_up(formula)
-        formula, equivalences = sweep(formula, self.task)
-        self.simplifier_stats["swept_equivalences"] = equivalences
-        return formula
 
     def stats(self) -> Stats:
         stats = Counter(self.engine.stats())
-        stats.update(self.simplifier_stats, simplifications=self.rounds)
+        stats.update(self.simplifier_stats, simplifications=self.rounds, **self.circuit.stats)
         stats["fixed_variables"] += stats.pop("fixed", 0)
         if self.task.exchange is not None:
             stats.update(self.task.exchange.stats())
         return dict(stats)
 
-    def report(self, _: Stats) -> None:
+    def report(self) -> None:
         self.task.report(self.stats())
+
+    def check_in(self, _: Stats) -> None:
+        """The engine calls this every few milliseconds."""
+        self.report()
+        self.enumerate_if_cheap()
+
+    def enumerate_if_cheap(self) -> None:
+        if outcome := self.circuit.enumerate(self.engine.ticks):
+            raise _DecidedError(outcome._replace(stats=self.stats()))
 
     def outcome(self, status: Status) -> Outcome:
         if status != SAT:

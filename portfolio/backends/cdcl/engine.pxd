@@ -202,3 +202,23 @@ cdef class Engine:
     cdef bint tracing
     cdef uint32_t traced  # the trail has been reported up to here
     cdef readonly tuple core
+
+
+cdef enum:  # what the prover finds out about a clause
+    PROVED, VIOLATED, UNDECIDED
+
+
+@cython.final
+cdef class Prover:
+    cdef Engine engine
+    cdef int32_t* variables  # by node: its variable in the engine, or 0
+    cdef uint32_t* nodes  # by variable
+    cdef int32_t size
+    cdef uint32_t horizon  # the variables in focus have later stamps
+
+    cdef int clear(self) except -1
+    cdef void add_node(self, uint32_t node, int32_t name, bint phase) noexcept
+    cdef int add_clause(self, const Lit* literals, uint32_t size) except -1
+    cdef void focus(self, const int32_t* nodes, uint32_t count) noexcept
+    cdef int prove(self, const Lit* literals, uint32_t size, int64_t conflicts) except -1
+    cdef int8_t value(self, uint32_t node) noexcept

@@ -28,7 +28,8 @@ from portfolio.native.rng cimport Rng, random_below, random_fraction
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 
 from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
-from portfolio.backends.interface import SAT, UNKNOWN, UNSAT
+from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Task
+from portfolio.backends.parameters import resolve
 from portfolio.errors import UsageError
 
 cdef extern from *:
@@ -58,7 +59,7 @@ include "exchange.pxi"
 include "trace.pxi"
 include "load.pxi"
 include "search.pxi"
-include "lemmas.pxi"
+include "prover.pxi"
 
 
 cdef Options read_options(settings) except *:
@@ -109,6 +110,10 @@ cdef class Engine:
         release(&self.images)
         release(&self.proof_line)
 
+    @property
+    def loaded(self):
+        return self.pool is not None
+
     def load(self, Formula formula not None):
         """Takes a normalised formula. After `unload`, it must follow from the one unloaded."""
         if self.pool is not None or formula.num_variables > self.input_variables:
@@ -128,24 +133,8 @@ cdef class Engine:
         if self.exchange is not None:
             note_replacements(self, pairs)
 
-    def prove(self, int32_t first, int32_t second, list focus not None, int64_t conflicts):
-        """Whether a short search over the variables in `focus` proves, and adds, the clause."""
-        self.require_formula()
-        cdef Lit pair[2]
-        pair[0], pair[1] = find_literal(self, first), find_literal(self, second)
-        return prove_binary(self, pair, focus, conflicts)
-
-    def forget(self):
-        """Marks all learned clauses but the binary ones for `unload` to delete."""
-        self.require_formula()
-        cdef Clause* clause = first_clause(self)
-        while clause != arena_end(self):
-            if clause.lbd:
-                clause.flags |= GARBAGE
-            clause = next_clause(clause)
-
     def unload(self):
-        """After a pause or a lemma: gives up the irredundant clauses and their memory."""
+        """After a pause: gives up the irredundant clauses and their memory."""
         self.require_formula()
         offer_units(self)
         purge(self)

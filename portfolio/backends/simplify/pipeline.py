@@ -27,6 +27,10 @@ class Simplified(NamedTuple):
     replacements: memoryview = memoryview(b"").cast("i")
     """Pairs of encoded literals that are equal in every model of the original. 0 is true."""
 
+    def units(self) -> list[int]:
+        pairs = zip(self.replacements[::2], self.replacements[1::2], strict=True)
+        return [-(code >> 1) if code & 1 else code >> 1 for code, image in pairs if image == 0]
+
 
 def simplify(
     formula: Formula,

@@ -1,0 +1,1 @@
+"""The circuit behind a formula: its recovery, SAT sweeping, and exhaustive simulation."""

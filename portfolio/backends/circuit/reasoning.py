@@ -1,0 +1,112 @@
+"""When sweeping and enumeration get their turns between the rounds of a CDCL search.
+
+Work is counted in the engine's ticks, so a run is repeatable.
+"""
+
+from collections.abc import Callable
+
+from portfolio.backends.circuit.enumeration import MOST_INPUTS, Enumeration, with_fewest_inputs
+from portfolio.backends.circuit.netlist import Netlist
+from portfolio.backends.circuit.sweeping import Sweeper
+from portfolio.backends.interface import SAT, UNSAT, Outcome, Task
+from portfolio.formula.cnf import Formula
+
+_FIRST_SWEEP_TICKS = 1_000_000
+_FIRST_SWEEP_TICKS_PER_LITERAL = 5
+# Later turns get a share of the search's ticks. It grows with the share of the candidates that the
+# last turn merged: a miter falls only once sweeping is through.
+_LEAST_SWEEP_SHARE = 0.05
+# Starting again from the swept formula loses the simplifications so far.
+_NODES_PER_MERGE_WORTH_A_RESTART = 300
+_MOST_NODES_KEPT_IN_MEMORY = 1_000_000
+
+_TICKS_TO_COMPILE_A_LITERAL = 150
+_TICKS_PER_STEP = 0.5
+# The cost of enumeration is known beforehand, and that of the search is not. A search that has used
+# this share of it is likely to need much more, so enumeration takes over.
+_PATIENCE = 0.2
+
+
+class CircuitReasoning:
+    def __init__(self, task: Task, report: Callable[[], None]) -> None:
+        self._task, self._report = task, report
+        self.stats: dict[str, int] = {}
+        self._sweeps = bool(task.settings["sweep"] and task.settings["equivalences"])
+        # Enumeration has no short proof, and gives no core.
+        self._enumerates = task.settings["enumerate"] and not (task.proof or task.assumptions)
+        self._effort: float = task.settings["simplify_effort"]
+        self._netlist: Netlist | None = None
+        self._sweeper: Sweeper | None = None
+        self._enumeration: Enumeration | None = None
+        self._extend: Callable[[bytes], bytes] = bytes
+        self._searched = self._swept = self._merged_at_restart = 0
+        self._share = 0.0
+
+    @property
+    def sweeps_on(self) -> bool:
+        return self._sweeper is not None
+
+    def start(self) -> Formula | None:
+        """The first turn. Gives the formula to search, unless that is the task's own."""
+        if not (self._sweeps or self._enumerates):
+            return None
+        netlist = self._netlist = Netlist(self._task.formula)
+        self.stats["gates"] = netlist.size - netlist.num_inputs
+        swept = None
+        if self._sweeps and self.stats["gates"]:
+            sweeper = self._sweeper = Sweeper(netlist, self._task)
+            ticks = _FIRST_SWEEP_TICKS_PER_LITERAL * netlist.formula.num_literals
+            self._run(sweeper, _FIRST_SWEEP_TICKS + ticks)
+            if sweeper.merged or (self._task.proof and not sweeper.finished):
+                swept = self._restart(sweeper)
+        if netlist.size > _MOST_NODES_KEPT_IN_MEMORY:
+            self._netlist = self._sweeper = None
+        return swept
+
+    def sweep(self, searched: int) -> Formula | None:
+        """A later turn, after so many ticks of search. May give a formula to start again from."""
+        sweeper, since, self._searched = self._sweeper, searched - self._searched, searched
+        if sweeper is None:
+            return None
+        self._run(sweeper, self._share * since)
+        new = sweeper.merged - self._merged_at_restart
+        if new * _NODES_PER_MERGE_WORTH_A_RESTART >= sweeper.nodes or (new and sweeper.refuted):
+            return self._restart(sweeper)
+        return None
+
+    def enumerate(self, searched: int) -> Outcome | None:
+        """Decides the formula if that has become cheap beside so many ticks of search."""
+        affordable = self._effort * (searched + self._swept) / _PATIENCE
+        if self._enumerates and self._netlist is not None:
+            if affordable < _TICKS_TO_COMPILE_A_LITERAL * self._netlist.formula.num_literals:
+                return None
+            netlist, self._extend = with_fewest_inputs(self._netlist, searched // 4)
+            self._netlist = None
+            if netlist.num_inputs <= MOST_INPUTS:
+                self._enumeration = Enumeration(netlist)
+        if self._enumeration is None or affordable < _TICKS_PER_STEP * self._enumeration.steps:
+            return None
+        model = self._enumeration.solve(self._report_steps)
+        return Outcome(UNSAT) if model is None else Outcome(SAT, self._extend(model))
+
+    def _run(self, sweeper: Sweeper, ticks: float) -> None:
+        def count() -> None:
+            self._swept = self.stats["sweep_ticks"] = sweeper.ticks
+            self.stats["swept_equivalences"] = sweeper.merged
+            self._report()
+
+        before = sweeper.proved
+        sweeper.run(int(self._effort * ticks), count)
+        count()
+        proved = sweeper.proved - before
+        self._share = _LEAST_SWEEP_SHARE + proved / (proved + sweeper.candidates + 1)
+        if sweeper.finished:
+            self._sweeper = None
+
+    def _restart(self, sweeper: Sweeper) -> Formula:
+        self._merged_at_restart = sweeper.merged
+        return sweeper.formula()
+
+    def _report_steps(self, steps: int) -> None:
+        self.stats["enumeration_steps"] = steps
+        self._report()
