@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolio.learning.dataset import Dataset, random_folds
+from portfolio.learning.dataset import Dataset, Indices, random_folds
 from portfolio.learning.fitting import fit_model
 from portfolio.solving.selector.model_file import save_model, shipped_model_path
 from portfolio.solving.selector.selector import shipped_model
@@ -18,14 +18,21 @@ KIN = (
     ("planted", "fla-planted"),
     ("sgen", "subset-cardinality"),
     ("bipartite-matching", "perfect-matching"),
+    ("multiplier-miter", "abc-miter-multiplier"),
+    ("bmc-hwmcc", "abc-bmc-hwmcc15"),
+    ("crypto-md5", "crypto-md4-dobbertin"),
 )
+
+
+def family_folds(data: Dataset) -> Indices:
+    heads = {family: kin[0] for kin in KIN for family in kin}
+    families = np.array([heads.get(name, name) for name in data.families.tolist()])
+    return random_folds(families, FOLDS, seed=0)
 
 
 class UnseenModels:
     def __init__(self, data: Dataset, folder: Path) -> None:
-        heads = {family: kin[0] for kin in KIN for family in kin}
-        families = data.families.tolist()
-        folds = random_folds(np.array([heads.get(name, name) for name in families]), FOLDS, seed=0)
+        folds = family_folds(data)
         self._paths: dict[str, Path] = {}
         for fold in np.unique(folds):
             path = folder / f"fold-{fold}.model"

@@ -97,9 +97,10 @@ class Dataset:
     @property
     def par10(self) -> Floats:
         times = self.all_times
-        return np.where(np.isfinite(times), times, PENALTY * self.cutoffs[:, None, None]).mean(
-            axis=2
-        )
+        costs: Floats = np.where(
+            np.isfinite(times), times, PENALTY * self.cutoffs[:, None, None]
+        ).mean(axis=2)
+        return costs
 
     @property
     def all_times(self) -> Floats:

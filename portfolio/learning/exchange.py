@@ -25,9 +25,18 @@ def shipped_records(maxsat: bool = False) -> Records:
 
 
 def shipped_for_training(maxsat: bool, further_members: Iterable[str] = ()) -> Records:
-    """Those of the default members, and of the keys given. The rest serve only the report."""
+    """Those of the default members, and of the keys given. Where there are long runs on a formula,
+    they take the place of its short ones."""
     defaults = (candidate.key for candidate in candidates())
-    return shipped_records(maxsat).of_members({*defaults, *further_members})
+    records = shipped_records(maxsat)
+    if not maxsat:
+        records = records.updated(long_records())
+    return records.of_members({*defaults, *further_members})
+
+
+def long_records() -> Records:
+    """They are kept apart, since the report compares members at one cutoff."""
+    return read_csv_folder(Path(training_data.__file__).with_name("long"))
 
 
 def stored_records(data: AnyPath | None, maxsat: bool = False) -> Records:

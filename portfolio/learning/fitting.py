@@ -22,26 +22,29 @@ _CUTOFFS_PER_LOSS = 100
 
 def fit_model(data: Dataset, policy: Policy, seed: int = 0) -> Model:
     """Fits the selectors that the policy blends, and the full view if it may ask for it."""
-    assert data.fallback is not None
+    fallback = data.fallback
+    assert fallback is not None
     # In this order, every so many instances are a fair sample of the winners and their times.
     data = data.subset(np.lexsort((data.par10.min(axis=1), _winners(data))))
     cheap_groups = data.cheap_groups
     scales, points = ranked(data, cheap_groups)
     training = training_set(data, points, seed)
-    likeness = training
+    # Instances are alike if the members take as long on them, and lag as far behind the best.
+    times = training.logarithm(training.costs)
+    targets = np.hstack([times, times - times.min(axis=1, keepdims=True)])
     if data.scores is not None:
-        both = np.hstack([training.costs, _CUTOFFS_PER_LOSS * losses(data.scores)])
-        likeness = replace(training, costs=both)
-    weighting, full = ForestWeighting(likeness), None
+        targets = np.hstack([times, training.logarithm(_CUTOFFS_PER_LOSS * losses(data.scores))])
+    leaf = max(round(len(data) ** 0.5 / 7), 2)
+    weighting, full = ForestWeighting(training, targets, leaf), None
     if policy.doubt is not None and len(cheap_groups) < len(data.groups):
         all_scales, all_points = ranked(data, data.groups)
-        neighbours = ForestWeighting(replace(training, points=all_points)).export()
+        neighbours = ForestWeighting(replace(training, points=all_points), targets, leaf).export()
         full = View([group.name for group in data.groups], all_scales, neighbours)
     scorers = {n: kind(training) for n, kind in SCORING_SELECTORS.items() if n in policy.blend}
     costly_seconds = data.group_seconds @ [group not in cheap_groups for group in data.groups]
     return Model(
         members=data.members,
-        fallback=data.fallback,
+        fallback=fallback,
         cutoff=data.cutoff,
         families=data.families.tolist(),
         ends=estimated_ends(data, weighting.predict(points)).T.astype("<f4").tobytes(),

@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.learning.dataset import PENALTY, Dataset
+from portfolio.learning.dataset import PENALTY, Dataset, Floats, Indices
 from portfolio.learning.fitting import placed, ranked, training_set
-from portfolio.learning.presolver import Presolver
 from portfolio.learning.replay import Replayed, Step
 from portfolio.learning.selectors import SCORING_SELECTORS, ForestWeighting
 from portfolio.solving.selector.model import WEIGHTING
+
+# The lengths of short runs, in cutoffs. A geometric grid leaves slack around the observed times.
+_LENGTHS = 0.6 ** np.arange(21, -1, -1)
+_MOST_RUNS = 24
 
 
 class PresolvingPolicy(NamedTuple):
@@ -48,8 +51,6 @@ class Presolving:
             self._scores[name] = selector.predict(places) / training.spread(
                 selector.predict(points)
             )
-        needs = np.where(known.solved, known.seconds, np.inf).T.astype("<f4")
-        self._presolver = Presolver(needs.tobytes(), len(known.members), known.cutoff)
 
     def under(self, policy: PresolvingPolicy) -> list[Replayed]:
         known, costs, cheap = self._known, self._training.costs, self._known.cheap_groups
@@ -62,18 +63,37 @@ class Presolving:
         scores = {WEIGHTING: weights @ costs / self._spread, **self._scores}
         blended = np.sum([weight * scores[name] for name, weight in policy.blend.items()], axis=0)
         candidates = np.array(self._training.candidates)
-        leads = candidates[blended[:, candidates].argmin(axis=1)].tolist()
+        leads = candidates[blended[:, candidates].argmin(axis=1)]
         hedged = (1 - policy.prior) * weights + policy.prior / len(known)
-        limits = policy.miss_cost * known.cutoff, policy.hedge * known.cutoff
-        return [
-            self._replay(
-                row,
-                [group.name for group in (known.groups if in_doubt[row] else cheap)],
-                self._presolver.opening(hedged[row].tolist(), lead, *limits),
-                lead,
-            )
-            for row, lead in enumerate(leads)
-        ]
+        runs = self._short_runs(hedged, leads, policy)
+        groups = [[each.name for each in (known.groups if d else cheap)] for d in in_doubt]
+        return list(map(self._replay, range(len(leads)), groups, runs, leads.tolist()))
+
+    def _short_runs(
+        self, weights: Floats, leads: Indices, policy: PresolvingPolicy
+    ) -> list[list[tuple[int, float]]]:
+        """For each row of weights, members and their seconds. Greedy in the weight solved for each
+        second, but only where a run is expected to save more of the lead's time than it takes."""
+        known = self._known
+        needs = np.where(known.solved, known.seconds / known.cutoff, np.inf)
+        # A column for each member and length.
+        members = np.arange(needs.shape[1]).repeat(len(_LENGTHS))
+        lengths = np.tile(_LENGTHS, needs.shape[1])
+        solves, takes = 1.0 * (needs[:, members] <= lengths), np.minimum(needs[:, members], lengths)
+        stakes = np.minimum(needs.T[leads], policy.miss_cost)
+        runs: list[list[tuple[int, float]]] = [[] for _ in leads]
+        rows, spare = np.arange(len(leads)), np.full(len(leads), policy.hedge)
+        for _ in range(_MOST_RUNS):
+            cost = weights[rows] @ takes + 1e-12
+            pays = (weights[rows] * stakes[rows]) @ solves > cost
+            pays &= (lengths <= spare[rows, None]) & (members != leads[rows, None])
+            best = (pays * (weights[rows] @ solves) / cost).argmax(axis=1)[pays.any(axis=1)]
+            rows = rows[pays.any(axis=1)]
+            weights[rows] *= 1 - solves.T[best]
+            spare[rows] -= lengths[best]
+            for row, column in zip(rows, best, strict=True):
+                runs[row].append((int(members[column]), float(lengths[column] * known.cutoff)))
+        return runs
 
     def _replay(
         self, row: int, groups: list[str], runs: list[tuple[int, float]], lead: int

@@ -56,14 +56,14 @@ class ForestWeighting:
     """A survival forest: it weights each training instance by how often it shares a leaf with
     the new one, and so gives whole distributions of run times."""
 
-    def __init__(self, training: TrainingSet) -> None:
+    def __init__(self, training: TrainingSet, targets: Floats | None = None, leaf: int = 2) -> None:
+        """Instances are alike if their `targets` are, by default the logarithms of their costs."""
         self._training = training
-        targets = training.logarithm(training.costs)
-        # Beyond this many instances the forest keeps its size, so that it stays quick to load.
-        scale = max(1.0, len(targets) / 2000)
+        targets = training.logarithm(training.costs) if targets is None else targets
         self._forest = ExtraTreesRegressor(
-            round(150 / scale),
-            min_samples_leaf=round(2 * scale),
+            # Fewer for many instances, so that the model stays quick to load.
+            min(150, max(300_000 // len(targets), 30)),
+            min_samples_leaf=leaf,
             max_features=_FEATURE_SHARE,
             random_state=training.seed,
         ).fit(training.points, targets.squeeze(1) if targets.shape[1] == 1 else targets)

@@ -19,10 +19,10 @@ unsatisfiable formula end that was taken for one for local search."""
 HARDNESS_TAIL = 0.7
 """A formula may be harder than its scenario, for all members alike. To be x times as hard has the
 weight 1 / x to this power, which carries the chances past the training cutoff."""
-STEEPNESS = 3.0
+STEEPNESS = 2.5
 """How closely a member keeps to its time in a scenario. The lower it is, the more is put down to
 luck, and the more it pays to run similar members beside each other."""
-OUTLIER_CHANCE = 0.1
+OUTLIER_CHANCE = 0.05
 """A run may miss its scenario by orders of magnitude, so no turn ever rules a scenario out."""
 START_COST = 0.4
 """What it takes to start a process, in first tries. It keeps long shots from being started."""
@@ -72,7 +72,7 @@ class Planner:
         self, clocks: Mapping[str, Clock], gone: Collection[str], cores: int, seconds_left: float
     ) -> list[Turn]:
         """One for each core. Ask again when the first of them ends."""
-        ranked = self._ranked(clocks, gone, seconds_left)
+        ranked = self._ranked(clocks, gone, cores, seconds_left)
         if len(ranked) <= 1:
             return [Turn(member, inf) for member in ranked]
         steps = {each.name: self._step(clocks.get(each.name, Clock())) for each in ranked}
@@ -90,26 +90,33 @@ class Planner:
         return [Turn(each, behind.get(each.name, steps[each.name])) for each in chosen[:cores]]
 
     def _ranked(
-        self, clocks: Mapping[str, Clock], gone: Collection[str], seconds_left: float
+        self, clocks: Mapping[str, Clock], gone: Collection[str], cores: int, seconds_left: float
     ) -> list[Member]:
         """Those that have a share or any chance in the time that is left, the best first."""
         own = [clocks.get(member.name, Clock()) for member in self._members]
+        left = [index for index, member in enumerate(self._members) if member.name not in gone]
         points = [point_of(clock.reached / self._unit) for clock in own]
-        self._posterior.update(
-            [0 if m.name in gone else point for m, point in zip(self._members, points, strict=True)]
-        )
-        rates = {}
-        for index, (member, clock) in enumerate(zip(self._members, own, strict=True)):
-            if member.name not in gone:
-                overhead = (clock.reached - clock.current) / self._unit
-                overhead += 0 if clock.current else START_COST
-                last = max(point_of((clock.current + seconds_left) / self._unit), points[index] + 1)
-                rate = self._posterior.best_rate(index, overhead, last)
-                if rate > 0 or member.name in self._shares:
-                    rates[index] = rate, member == self.fallback
-        return [
-            self._members[index] for index in sorted(rates, key=rates.__getitem__, reverse=True)
-        ]
+        points = [point if index in left else 0 for index, point in enumerate(points)]
+        chosen: list[int] = []
+        while True:
+            self._posterior.update(points)
+            offers = {index: self._offer(index, own[index], seconds_left) for index in left}
+            left = [i for i in left if offers[i][0] > 0 or self._members[i].name in self._shares]
+            left.sort(key=lambda index: (-offers[index][0], self._members[index] != self.fallback))
+            # A further core matters only if the turns on the others fail, so it goes to a member
+            # that complements them. With many cores, they are dealt out in growing batches.
+            batch = max(len(chosen), 1)
+            if len(chosen) + batch >= cores or not left:
+                return [self._members[index] for index in chosen + left]
+            for index in left[:batch]:
+                points[index] = offers[index][1]
+            chosen, left = chosen + left[:batch], left[batch:]
+
+    def _offer(self, index: int, clock: Clock, seconds_left: float) -> tuple[float, int]:
+        overhead = (clock.reached - clock.current) / self._unit + START_COST * (not clock.current)
+        last = point_of((clock.current + seconds_left) / self._unit)
+        following = point_of(clock.reached / self._unit) + 1
+        return self._posterior.best_turn(index, overhead, max(last, following))
 
     def _step(self, clock: Clock) -> float:
         """To the next point of the grid, which adds about two fifths to the member's time."""

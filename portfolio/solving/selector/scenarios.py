@@ -10,15 +10,18 @@ from heapq import nlargest
 from portfolio.solving.planning.chances import Chances, first_try_seconds, only_fallback
 from portfolio.solving.selector.model import Assessment, Model
 
-NEIGHBOURS = 96
-"""How many instances are taken as scenarios. The prior takes as many again."""
-LEAST_PRIOR = 0.1
+SCENARIOS = 128
+"""How many instances are taken as neighbours, and how many more for the prior."""
+LEAST_PRIOR = 0.05
 """Even a familiar formula may be of a new family."""
-DISTRUST_POWER = 4.0
+DISTRUST_POWER = 8.0
 """Trust falls slowly at first, and is gone at the model's familiar distance."""
-PRIOR_SPREAD = 0.5
+PRIOR_SPREAD = 0.9
 """The part of the prior in which the formula is like any training instance at all, which gives
 the specialists their short turns. In the rest only the fallback answers."""
+SIZE_SLACK = 6.0
+"""An instance says less and less about a formula that is more than this many times its size. The
+weight that it loses goes to the fallback, so a vast formula is not handed from member to member."""
 
 
 def chances_of(model: Model, assessment: Assessment, unit: float) -> Chances:
@@ -26,14 +29,18 @@ def chances_of(model: Model, assessment: Assessment, unit: float) -> Chances:
     count = len(model.families)
     trust = (1 - LEAST_PRIOR) * (1 - min(assessment.distance, 1) ** DISTRUST_POWER)
     weights = {row: trust * weight for row, weight in _neighbours(model, assessment).items()}
-    # Training sorts the instances by their winners, so that every kind has its part in this.
-    sample = range(0, count, math.ceil(count / NEIGHBOURS))
+    # Training sorts the instances by their winners, so that every kind has its part in this
+    # sample. Those that the fallback answers at once never get as far as the selector.
+    ends = memoryview(model.ends).cast("f")
+    own = ends[model.fallback * count : (model.fallback + 1) * count]
+    sample = [row for row in range(count) if abs(own[row]) > 0.1] or [0]
+    sample = sample[:: math.ceil(len(sample) / SCENARIOS)]
     for row in sample:
         weights[row] = weights.get(row, 0.0) + (1 - trust) * PRIOR_SPREAD / len(sample)
     units = _first_tries(model, list(weights))
-    # An instance a tenth of the formula's size says a tenth as much about it.
-    trusted = [weight * min(units[row] / unit, 1) for row, weight in weights.items()]
-    ends = memoryview(model.ends).cast("f")
+    trusted = [
+        weight * min(SIZE_SLACK * units[row] / unit, 1) ** 2 for row, weight in weights.items()
+    ]
     needs = [
         [ends[member * count + row] / units[row] for row in weights]
         for member in range(len(model.members))
@@ -47,9 +54,7 @@ def _neighbours(model: Model, assessment: Assessment) -> dict[int, float]:
     """Their weights sum to 1. Where the model has further selectors, an instance counts for less
     the worse they score its winner."""
     found = assessment.weights
-    weights = {
-        row: found[row] for row in nlargest(NEIGHBOURS, range(len(found)), found.__getitem__)
-    }
+    weights = {row: found[row] for row in nlargest(SCENARIOS, range(len(found)), found.__getitem__)}
     for name in assessment.scores.keys() & model.policy.blend.keys():
         scores = assessment.scores[name]
         best = min(scores[member] for member in model.candidates)

@@ -1,0 +1,62 @@
+"""Replays the shipped runs with whole families left out, under other values of each constant.
+
+The planner's and the selector's constants are chosen from this table.
+"""
+
+import argparse
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.harness import print_table
+from benchmarks.unseen import family_folds
+from portfolio.learning.dataset import dataset_of
+from portfolio.learning.exchange import shipped_for_training
+from portfolio.learning.fitting import fit_model
+from portfolio.learning.policy_search import DEFAULT_POLICY
+from portfolio.learning.replay import replay
+from portfolio.solving.planning import planner
+from portfolio.solving.selector import scenarios
+
+ALTERNATIVES = (
+    (planner, "HARDNESS_TAIL", (0.3, 1.3)),
+    (planner, "STEEPNESS", (1.5, 5.0)),
+    (planner, "OUTLIER_CHANCE", (0.01, 0.3)),
+    (planner, "START_COST", (0.1, 1.5)),
+    (scenarios, "LEAST_PRIOR", (0.01, 0.2)),
+    (scenarios, "DISTRUST_POWER", (2.0, 16.0)),
+    (scenarios, "PRIOR_SPREAD", (0.5, 0.99)),
+    (scenarios, "SIZE_SLACK", (1.0, 1000.0)),
+)
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    data = dataset_of(shipped_for_training(maxsat=False))
+    folds, is_solved = family_folds(data), data.solved.any(axis=1)
+    splits = [
+        (fit_model(data.subset(folds != fold), DEFAULT_POLICY), (folds == fold) & is_solved)
+        for fold in np.unique(folds)
+    ]
+
+    def par2_over_kissats() -> list[float]:
+        ours = np.zeros(len(data))
+        for model, rows in splits:
+            ours[rows] = [each.par10 for each in replay(model, data.subset(rows))]
+        both = np.minimum([ours, data.par10[:, data.fallback]], 2 * data.cutoffs)
+        parts = (
+            is_solved & (data.cutoffs < data.cutoff),
+            is_solved & (data.cutoffs == data.cutoff),
+        )
+        return [float(both[0, part].sum() / both[1, part].sum()) for part in parts]
+
+    rows = [("as shipped", *par2_over_kissats())]
+    for module, name, values in ALTERNATIVES:
+        for value in values:
+            with patch.object(module, name, value):
+                rows.append((f"{name} = {value}", *par2_over_kissats()))
+    print_table(("PAR2 over Kissat's, where any member solves", "short runs", "long runs"), rows)
+
+
+if __name__ == "__main__":
+    main()
