@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from portfolio.errors import InputError, PortfolioError, UsageError, WrongAnswerError
 
 if TYPE_CHECKING:
+    from portfolio.answering.solve import solve
+    from portfolio.answering.solver import Solver
     from portfolio.backends.conformance import check_backend
     from portfolio.backends.interface import Backend, Outcome, Task
     from portfolio.backends.parameters import Parameter
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
     from portfolio.reporting.page import report
     from portfolio.solving.measure import extract_features
     from portfolio.solving.result import Result
-    from portfolio.solving.solve import solve
     from portfolio.tuning.tuner import tune
 
 __version__ = "0.1.0"
@@ -33,6 +34,7 @@ __all__ = [
     "Parameter",
     "PortfolioError",
     "Result",
+    "Solver",
     "Task",
     "UsageError",
     "WrongAnswerError",
@@ -56,6 +58,7 @@ _HOMES = {
     "Outcome": "backends.interface",
     "Parameter": "backends.parameters",
     "Result": "solving.result",
+    "Solver": "answering.solver",
     "Task": "backends.interface",
     "check_backend": "backends.conformance",
     "collect": "learning.collection",
@@ -65,7 +68,7 @@ _HOMES = {
     "generate": "generators.families",
     "import_runs": "learning.exchange",
     "report": "reporting.page",
-    "solve": "solving.solve",
+    "solve": "answering.solve",
     "train": "learning.training",
     "tune": "tuning.tuner",
 }

@@ -37,6 +37,8 @@ EXIT_CODES = {
     "new.cnf": 10,
     "small.cnf": 10,
     "examples/coloring.cnf": 10,
+    "choice.cnf": 10,
+    "conflict.cnf": 20,
     "unsat.cnf": 20,
     "tseitin.cnf": 20,
     "examples/pigeons.cnf": 20,

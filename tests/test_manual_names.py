@@ -228,7 +228,9 @@ def test_the_python_page_is_the_public_interface():
     functions, objects = table("python", "function"), table("python", "object")
     returned = {row[0][1:].partition("(")[0]: set(code_spans(row[1])) for row in functions}
     errors = first_column(table("python", "error"))
-    assert {*returned, *first_column(objects), *errors, *PLUG_IN_CLASSES} == set(portfolio.__all__)
+    classes = {*first_column(objects), *PLUG_IN_CLASSES, "Solver"}
+    assert {*returned, *classes, *errors} == set(portfolio.__all__)
+    assert first_column(table("incremental", "method")) == public_names(portfolio.Solver)
     assert first_column(functions) == set(map(bare_signature, returned))
     assert (returned["collect"], returned["train"]) == (fields(Collected), fields(Training))
     assert {row[0]: set(code_spans(row[1])) for row in objects} == {

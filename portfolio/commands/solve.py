@@ -1,14 +1,19 @@
 """`portfolio solve`: flags in, competition output out."""
 
 import argparse
+import math
 import signal
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from types import FrameType
+from typing import TYPE_CHECKING
 
-from portfolio.backends.interface import OPTIMUM, SAT, UNKNOWN, UNSAT, Stats
+from portfolio.answering.call import Call, Options
+from portfolio.answering.solve import Recorder, solve_into
+from portfolio.backends.interface import UNKNOWN, Stats
+from portfolio.commands.answers import EXIT_CODES, Printer
 from portfolio.commands.arguments import (
     add_cluster_option,
     add_literals_option,
@@ -18,23 +23,15 @@ from portfolio.commands.arguments import (
     seconds,
 )
 from portfolio.commands.parser import Parser
-from portfolio.commands.terminal import StatusLine, printable
-from portfolio.formula.cnf import signed_literals
+from portfolio.commands.terminal import StatusLine
 from portfolio.processes.worker import suspended_together
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer, Stopped
-from portfolio.solving.solve import Options, solve_into
 
-_EXIT_CODES = {SAT: 10, UNSAT: 20, OPTIMUM: 30, UNKNOWN: 0}
-_ANSWER_WORDS = {
-    SAT: "SATISFIABLE",
-    UNSAT: "UNSATISFIABLE",
-    OPTIMUM: "OPTIMUM FOUND",
-    UNKNOWN: "UNKNOWN",
-}
-_DIGITS = bytes.maketrans(b"\0\1", b"01")
+if TYPE_CHECKING:
+    from portfolio.commands.series import Series
+
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM)
-_LINE_WIDTH = 78
 _LONGEST_ALARM = 1e8
 # The runner keeps the limit itself. The alarm is for a read that blocks.
 _ALARM_DELAY = 0.05
@@ -49,8 +46,9 @@ def add_arguments(parser: Parser) -> None:
         "            1 bad input, 2 bad usage",
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="CNF or WCNF, maybe compressed; - for standard input")
+    add("file", metavar="FILE", help="CNF or WCNF: plain, gzip, bzip2 or xz; - for standard input")
     add_solving_flags(parser)
+    add_literals_option(parser, "--assume", "literals taken as true")
     add(
         "--proof",
         metavar="FILE",
@@ -63,11 +61,25 @@ def add_arguments(parser: Parser) -> None:
         help="dsr can also prove symmetry reasoning (default: drat)",
     )
     add("--no-binary", action="store_true", help="write the proof as text")
+    add_cluster_option(parser, "run cube-and-conquer on this Dask scheduler")
+    questions = parser.add_mutually_exclusive_group().add_argument
+    questions(
+        "--all",
+        nargs="?",
+        type=_model_count,
+        const=math.inf,
+        metavar="N",
+        help="print every model, or the first N",
+    )
+    questions("--mus", action="store_true", help="with UNSAT, a minimal set of conflicting clauses")
+    add("--explain", action="store_true", help="say what was picked, and on which features")
     add("--json", action="store_true", help="print one JSON object")
+    add("-q", "--quiet", action="store_true", help="omit comments and progress")
+    add("-n", "--no-model", action="store_true", help="omit the model")
 
 
 def add_solving_flags(parser: Parser) -> None:
-    """Those that also make sense for many files."""
+    """Those that say how to solve, and not what to ask or print."""
     add = parser.add_argument
     add("--timeout", type=seconds, metavar="S", help="wall-clock limit, reading included")
     add("--jobs", type=int, metavar="N", help="cores to keep busy (default: up to 4)")
@@ -77,22 +89,25 @@ def add_solving_flags(parser: Parser) -> None:
     add("--members", metavar="FILE", help="the settings file that names a model's own solvers")
     add("--backend", metavar="NAME", help="run only this one; see `portfolio backends`")
     add_settings_option(parser, "a parameter of that backend; may be repeated")
-    add_literals_option(parser, "--assume", "literals taken as true")
-    add_cluster_option(parser, "run cube-and-conquer on this Dask scheduler")
     add_maxsat_option(parser)
-    add("--explain", action="store_true", help="say what was picked, and on which features")
-    add("-q", "--quiet", action="store_true", help="omit comments and progress")
-    add("-n", "--no-model", action="store_true", help="omit the model")
     add_strict_option(parser)
 
 
-class Console(Observer):
-    def __init__(self, quiet: bool, prints_costs: bool) -> None:
-        # Until here the interpreter has done nothing but compute, so its CPU time is its age.
-        self.started = time.monotonic() - min(time.process_time(), 1.0)
+def _model_count(word: str) -> float:
+    if not word:
+        return math.inf
+    if not word.isdecimal() or int(word) < 1:
+        raise argparse.ArgumentTypeError(
+            f"{word!r} is no number of models: if it is the file, put it before --all"
+        )
+    return int(word)
+
+
+class _Console(Observer):
+    def __init__(self, started: float, quiet: bool, prints_costs: bool) -> None:
         self.comments: list[str] = []
         self.status = StatusLine()
-        self._quiet, self._prints_costs = quiet, prints_costs
+        self._started, self._quiet, self._prints_costs = started, quiet, prints_costs
         self._cost: int | None = None
 
     def warn(self, message: str) -> None:
@@ -118,131 +133,127 @@ class Console(Observer):
                 " ".join([name, *(f"{count:,} {key}" for key, count in list(stats.items())[:1])])
                 for name, stats in running.items()
             ]
-            self.status.show(f"{time.monotonic() - self.started:.1f} s: {' | '.join(parts)}")
+            self.status.show(f"{time.monotonic() - self._started:.1f} s: {' | '.join(parts)}")
 
 
-@contextmanager
-def _stopped_by_signals(alarm_seconds: float | None) -> Iterator[None]:
-    """The first signal raises Stopped. Later ones, and any after the block, let the output end."""
-    armed = True
+class _Signals:
+    """Within `handled`, the first signal ends the search. Later ones let the output end."""
 
-    def stop(number: int, frame: FrameType | None) -> None:
-        nonlocal armed
-        if armed:
-            armed = False
-            if number == signal.SIGALRM:
-                raise Stopped("the time limit was reached")
-            raise Stopped(f"stopped by {signal.Signals(number).name}")
+    def __init__(self) -> None:
+        self.reason: str | None = None
+        self._raises = True
 
-    for number in _STOP_SIGNALS:
-        signal.signal(number, stop)
-    if alarm_seconds is not None:
-        signal.setitimer(signal.ITIMER_REAL, min(alarm_seconds, _LONGEST_ALARM))
-    try:
-        yield
-    finally:
-        armed = False
-        signal.setitimer(signal.ITIMER_REAL, 0)
+    def defer(self) -> None:
+        """From now on only `check` raises, so that no line is cut short while the search prints."""
+        self._raises = False
+
+    def check(self) -> None:
+        if self.reason is not None:
+            raise Stopped(self.reason)
+
+    def _stop(self, number: int, frame: FrameType | None) -> None:
+        if self.reason is None:
+            name = signal.Signals(number).name
+            self.reason = (
+                "the time limit was reached" if name == "SIGALRM" else f"stopped by {name}"
+            )
+            if self._raises:
+                self.check()
+
+    @contextmanager
+    def handled(self, alarm_seconds: float | None) -> Iterator[None]:
+        for number in _STOP_SIGNALS:
+            signal.signal(number, self._stop)
+        if alarm_seconds is not None:
+            signal.setitimer(signal.ITIMER_REAL, min(alarm_seconds, _LONGEST_ALARM))
+        try:
+            yield
+        finally:
+            self.defer()
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def options_of(arguments: argparse.Namespace) -> Options:
-    """What the flags of `add_solving_flags` ask for."""
-    return Options(
-        timeout=arguments.timeout,
-        jobs=arguments.jobs,
-        seed=arguments.seed,
-        model=arguments.model,
-        backend=arguments.backend,
-        settings=dict(arguments.set),
-        assume=arguments.assume,
-        strict=arguments.strict,
-        explain=arguments.explain,
-        members=arguments.members,
-        maxsat=arguments.maxsat,
-        memory=arguments.memory,
-        cluster=arguments.cluster,
-    )
+    given = {name: value for name, value in vars(arguments).items() if name in Options._fields}
+    binary = not getattr(arguments, "no_binary", False)
+    return Options(**given, settings=dict(arguments.set), binary=binary)
 
 
-def solved(file: str, options: Options, console: Console) -> Result:
-    """The answer, or UNKNOWN after a signal."""
-    started, alarm = console.started, None
+def _process_start() -> float:
+    # Until here the interpreter has done nothing but compute, so its CPU time is its age.
+    return time.monotonic() - min(time.process_time(), 1.0)
+
+
+def _solve(
+    result: Result,
+    arguments: argparse.Namespace,
+    observer: Observer,
+    started: float,
+    answer: Callable[[Call, _Signals], None],
+) -> None:
+    options, signals, alarm = options_of(arguments), _Signals(), None
     if options.timeout is not None:
         alarm = max(started + options.timeout - time.monotonic(), 0) + _ALARM_DELAY
-    result = Result()
     try:
-        with _stopped_by_signals(alarm), suspended_together():
-            solve_into(result, file, options, console, started)
+        with signals.handled(alarm), suspended_together():
+            solve_into(
+                result,
+                arguments.file,
+                options,
+                observer,
+                started,
+                lambda call: answer(call, signals),
+            )
     except Stopped as stop:
         result.reason = str(stop) if result.status == UNKNOWN else None
         result.seconds = time.monotonic() - started
-    finally:
-        console.status.clear()
+
+
+def solved(arguments: argparse.Namespace, started: float | None = None) -> Result:
+    """The answer for `file` and the solving flags, with its warnings. Nothing is printed.
+
+    The time counts from `started` on the monotonic clock, or from the start of the process.
+    """
+    result = Result()
+    started = _process_start() if started is None else started
+    _solve(result, arguments, Recorder(result), started, lambda call, _: call.answer(call.read()))
     return result
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options = options_of(arguments)._replace(
-        proof=arguments.proof, proof_format=arguments.proof_format, binary=not arguments.no_binary
-    )
-    console = Console(arguments.quiet, prints_costs=not arguments.json)
-    result = solved(arguments.file, options, console)
-    with_model = not arguments.no_model
+    started, result = _process_start(), Result()
+    console = _Console(started, arguments.quiet, not arguments.json)
+    printer = Printer(arguments.json, arguments.quiet, not arguments.no_model, console.status.clear)
+    series: Series | None = None
+    if arguments.all is not None or arguments.mus:
+        from portfolio.commands.series import AllModels, MinimalConflict
+
+        series = MinimalConflict(printer) if arguments.mus else AllModels(printer, arguments.all)
+
+    def answer(call: Call, signals: _Signals) -> None:
+        nonlocal series
+        if series is not None:
+            series.require_support(call)
+        problem = call.read(projection=arguments.all is not None)
+        if series is None and problem.queries is None:
+            return call.answer(problem)
+        if series is None:
+            from portfolio.commands.series import Queries
+
+            series = Queries(printer, len(problem.queries or ()))
+            series.require_support(call)
+        signals.defer()
+        series.run(call, problem, signals.check)
+
+    try:
+        _solve(result, arguments, console, started, answer)
+    finally:
+        console.status.clear()
+    if series is not None:
+        return EXIT_CODES[series.finish(result)]
     # A proof on standard output must have it to itself.
     with redirect_stdout(sys.stderr if arguments.proof == "-" else sys.stdout):
-        if arguments.json:
-            import json
-
-            print(json.dumps(as_json(result, with_model)))
-        else:
-            if result.cost is not None:
-                console.improved(result.cost)
-            comments = [] if arguments.quiet else [*console.comments, *_summary(result)]
-            _print_answer(result, [*result.explanation, *comments], with_model)
-    return _EXIT_CODES[result.status]
-
-
-def _summary(result: Result) -> Iterator[str]:
-    if result.backend is None:
-        yield f"no answer after {result.seconds:.2f} s: {result.reason}"
-    else:
-        yield f"answered by {result.backend} after {result.seconds:.2f} s"
-    if result.status == SAT and result.cost is not None:
-        yield f"the optimum lies between {result.lower_bound} and {result.cost}"
-    if result.stats:
-        yield ", ".join(f"{name} {round(value, 3)}" for name, value in result.stats.items())
-    if result.core is not None:
-        yield " ".join(["core", *map(str, result.core), "0"])
-
-
-def _print_answer(result: Result, comments: list[str], with_model: bool) -> None:
-    for comment in comments:
-        print("c", printable(comment))
-    print("s", _ANSWER_WORDS[result.status])
-    if not with_model or (values := result._values) is None:
-        return
-    if result.cost is not None:
-        print("v", values[1:].translate(_DIGITS).decode())
-    else:
-        variables = result._variables
-        per_line = (_LINE_WIDTH - len("v 0")) // (len(str(variables)) + 2)
-        for first in range(1, max(variables, 1) + 1, per_line):
-            last = min(first + per_line - 1, variables)
-            words = map(str, signed_literals(values, first, last) + [0] * (last == variables))
-            sys.stdout.write(f"v {' '.join(words)}\n")
-
-
-def as_json(result: Result, with_model: bool) -> dict[str, object]:
-    return {
-        "status": result.status,
-        "model": result.model if with_model else None,
-        "cost": result.cost,
-        "lower_bound": result.lower_bound,
-        "core": result.core,
-        "backend": result.backend,
-        "seconds": round(result.seconds, 4),
-        "stats": result.stats,
-        "schedule": result.schedule,
-        "reason": result.reason,
-        "explanation": result.explanation,
-    }
+        if result.cost is not None:
+            console.improved(result.cost)
+        printer.answer(result, console.comments)
+    return EXIT_CODES[result.status]

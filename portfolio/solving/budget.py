@@ -27,7 +27,7 @@ class MemoryBudget:
         if megabytes is not None and sys.platform != "linux":
             raise UsageError("a memory limit needs Linux")
         self._limit = None if megabytes is None else int(megabytes * _MEGABYTE)
-        self._before = private_bytes()
+        self._before = 0 if megabytes is None else private_bytes()
         self._for_workers = sys.maxsize
         self.interval = _LOOSE_WATCH if megabytes is None else _CLOSE_WATCH
         self._next_look = time.monotonic() + self.interval
@@ -39,7 +39,10 @@ class MemoryBudget:
 
     def is_spent(self) -> bool:
         """Whether this process alone has grown past the limit."""
-        return self._limit is not None and self._left() < 0
+        return not self.has_room_for(0)
+
+    def has_room_for(self, size: int) -> bool:
+        return self._limit is None or self._left() >= size
 
     def hand_out(self, *parts: Formula) -> int:
         """Gives the workers what reading has left, and says how many of them should fit."""

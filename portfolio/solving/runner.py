@@ -33,6 +33,9 @@ class Stopped(BaseException):
 class Observer:
     """Hears of a run as it goes. This one ignores it all."""
 
+    wakeups: Sequence[Any] = ()
+    """These are waited for as workers are, so that they can bring on the next `progress`."""
+
     def warn(self, message: str) -> None: ...
 
     def comment(self, message: str) -> None: ...
@@ -41,6 +44,12 @@ class Observer:
         """A MaxSAT solution, checked against the input, is better than all before it."""
 
     def progress(self, running: Mapping[str, Stats]) -> None: ...
+
+    def wants_pause(self) -> bool:
+        return False
+
+    def pause(self) -> None:
+        """If it wants one, nothing runs until this returns."""
 
 
 class Request(NamedTuple):
@@ -210,10 +219,19 @@ class Runner:
         interval = min(self._look_interval, math.inf if memory is None else memory.interval)
         self.seconds_left()
         while watched and self.answer is None and not any(each.finished for each in watched):
-            wait(watched, min(end - time.monotonic(), self.seconds_left(), interval))
+            awaited = [*watched, *self._observer.wakeups]
+            wait(awaited, min(end - time.monotonic(), self.seconds_left(), interval))
             if memory is not None:
                 self._keep_within(memory, others)
             self._look(alive)
+            if self.answer is None and self._observer.wants_pause():
+                for worker in watched:
+                    worker.pause()
+                self._observer.pause()
+                # The members go on with their next turns.
+                for worker in others:
+                    worker.resume()
+                return
             if time.monotonic() >= end:
                 return
 

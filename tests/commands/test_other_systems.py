@@ -27,8 +27,8 @@ symbols.KISSAT.append(b"missing")
 for name in ("sched_getaffinity", "O_TMPFILE", "memfd_create"):
     vars(os).pop(name, None)
 del time.clock_gettime
-from portfolio.solving import solve
-solve.first_try_seconds = lambda literals: 1e-4
+from portfolio.answering import call
+call.first_try_seconds = lambda literals: 1e-4
 from portfolio.commands.main import run
 run()
 """

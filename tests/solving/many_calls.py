@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import portfolio
@@ -13,12 +14,18 @@ from portfolio.solving.selector.selector import shipped_model
 from tests.processes import children_of
 
 ENDLESS = portfolio.generate("uniform", variables=2000, ratio=4.6, seed=1)
+ONE_AT_A_TIME = threading.Lock()
 
 
 def call(number):
     if number % 100 == 0:
-        return portfolio.solve(ENDLESS, timeout=0.3).status == "UNKNOWN"
-    return portfolio.solve([[1, 2], [-1]]).model == [-1, 2]
+        # Hard calls that happen to overlap would raise the heap's high-water mark.
+        with ONE_AT_A_TIME:
+            return portfolio.solve(ENDLESS, timeout=0.3).status == "UNKNOWN"
+    return portfolio.solve([[1, 2], [-1]], backend="kissat" if number % 2 else None).model == [
+        -1,
+        2,
+    ]
 
 
 # A call that times out may or may not get as far as loading these.

@@ -21,7 +21,8 @@ SMALL = [[1, 2], [-1]]
 @pytest.fixture
 def endless_first_try(monkeypatch):
     """On a busy machine the first try may end before even a trivial formula is solved."""
-    monkeypatch.setattr("portfolio.solving.solve.first_try_seconds", lambda literals: 1000)
+    monkeypatch.setattr("portfolio.answering.call.first_try_seconds", lambda literals: 1000)
+    monkeypatch.setattr("portfolio.answering.call.is_small", lambda formula: False)
 
 
 def test_takes_each_kind_of_source(cnf_file, endless_first_try):
@@ -106,7 +107,8 @@ def test_a_vast_variable_number_costs_no_vast_arrays():
     assert (len(model), model[4], model[-1]) == (300_000, -5, 300_000)
 
 
-def test_assumptions_reach_only_members_that_take_them():
+def test_assumptions_reach_only_members_that_take_them(monkeypatch):
+    monkeypatch.setattr("portfolio.answering.call._SHRINKING_SECONDS", 1000)
     clauses = random_ksat(220, 4.8, seed=1)
     result = portfolio.solve(clauses, assume=[251], jobs=2)
     assert (result.status, result.core) == ("UNSAT", [])

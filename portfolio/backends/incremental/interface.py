@@ -15,8 +15,9 @@ Watch = Callable[[], object]
 """Called about every 10 ms of a search. A true value ends the search, and so does an exception."""
 
 # Factoring would claim variables of its own. Lucky assignments ignore the preferred phases, and
-# are looked for again in every call. False is the first value tried, as in MiniSat.
-_OPTIONS = {"factor": 0, "lucky": 0, "phase": 0}
+# are looked for again in every call. False is the first value tried, as in MiniSat. Preprocessing
+# takes three quarters of the time of a small formula, and a longer search simplifies anyway.
+_OPTIONS = {"factor": 0, "lucky": 0, "phase": 0, "preprocesslight": 0}
 _SEEDS = 2_000_000_000
 
 

@@ -55,8 +55,10 @@ class WrappedSolver:
             left = {name: limit - self.counter(name) for name, limit in limits.items()}
             if min(left.values(), default=1) <= 0:
                 return None
-            # This call comes first, since -1 lifts both budgets.
-            self._solver.conf_budget(left.get("conflicts", -1))
+            # Glucose has no limit on decisions, and conflicts come nearest. This call is the
+            # first, since -1 lifts both budgets.
+            counts = [left[name] for name in ("conflicts", "decisions") if name in left]
+            self._solver.conf_budget(min(counts, default=-1))
             if watch is not None or left.keys() - {"conflicts"}:
                 self._solver.prop_budget(min(stretch, left.get("propagations", stretch)))
             # Plain `solve` would answer False when a budget runs out. Expecting an interrupt

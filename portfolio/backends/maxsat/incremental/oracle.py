@@ -20,7 +20,9 @@ class Oracle:
         """`inputs_first` has the search start on the instance's variables, not the newest."""
         assert task.objective is not None
         self.board = task.objective.board
-        self.solver = new_solver(task.formula.num_variables, task.seed, reverse=int(inputs_first))
+        self.solver = new_solver(
+            task.formula.num_variables, task.seed, reverse=int(inputs_first), preprocesslight=1
+        )
         self.selectors, self.relaxation = relaxed(task.objective.soft)
         """For each soft clause, a literal that implies it."""
         self.pending = FormulaBuilder()
