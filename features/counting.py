@@ -10,6 +10,7 @@ from portfolio.backends.parity.elimination import Elimination
 from portfolio.backends.parity.xors import occurring_variables
 from portfolio.features.group import FeatureGroup
 from portfolio.formula.cnf import Formula
+from portfolio.formula.constraints import stated
 
 _MOST_LITERALS = 4_000_000
 _SMALL = 20_000
@@ -19,9 +20,12 @@ _HOPELESS_WORK = 1e30
 
 
 def _measure(formula: Formula) -> dict[str, float]:
-    if not 0 < formula.num_literals <= _MOST_LITERALS:
+    # What a user states as a constraint is worth reasoning about, however large its encoding.
+    known = stated(formula)
+    size = known.literals.num_literals + known.rest.num_literals if known else formula.num_literals
+    if not 0 < size <= _MOST_LITERALS:
         return {}
-    budget = 30_000 + formula.num_literals // 2
+    budget = 30_000 + size // 2
     large = formula.num_literals > _SMALL
     found = recover(formula, budget, only_if_likely=large)
     bounded, equal = found.at_least.literals, found.equalities.literals
@@ -34,8 +38,8 @@ def _measure(formula: Formula) -> dict[str, float]:
     }
     if bounded.num_clauses:
         values["cardinality_mean_length"] = bounded.num_literals / bounded.num_clauses
-        if share >= _SHARE_TO_REASON or not large:
-            effort = 8 * budget if share >= _SHARE_TO_INSIST else budget
+        if known or share >= _SHARE_TO_REASON or not large:
+            effort = 8 * budget if known or share >= _SHARE_TO_INSIST else budget
             values["counting_refuted"] = float(_is_refuted(found, effort))
     if not values.get("counting_refuted") and (search := CoverSearch(formula)).applies:
         values["cover_log_work"] = log10(1 + min(search.estimate(5 * budget), _HOPELESS_WORK))

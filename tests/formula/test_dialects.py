@@ -4,8 +4,18 @@ import pytest
 from pysat.formula import CNFPlus
 
 from portfolio.errors import InputError, WrongAnswerError
+from portfolio.features.extract import extract
 from portfolio.formula import reader, streams
-from portfolio.formula.constraints import user_model, user_variables, with_user_variables
+from portfolio.formula.cnf import Formula
+from portfolio.formula.constraints import (
+    Constraints,
+    encoded,
+    stating,
+    user_model,
+    user_variables,
+    with_user_variables,
+)
+from portfolio.formula.encodings import AtMost
 from portfolio.formula.objects import instance_of
 from portfolio.formula.reader import read_instance, read_problem
 from tests.support import run_backend
@@ -173,6 +183,14 @@ def test_counting_gets_bounds_of_any_size_whole(tmp_path, name):
         rows = [[*row, relation, 9] for row in edges for relation in ("<=", ">=")]
     (path := tmp_path / "f").write_text(lines(*rows, [1, 1, 2, 0]))
     assert run_backend("counting", read_instance(path), {"fallback": False}).status == "UNSAT"
+
+
+def test_the_features_see_bounds_that_are_stated_beside_their_clauses():
+    sits = [[10 * pigeon + hole + 1 for hole in range(10)] for pigeon in range(101)]
+    bounds = [AtMost(hole, 10) for hole in zip(*sits, strict=True)]
+    formula = encoded(Constraints(Formula(sits), [], bounds))
+    for each in (formula, stating(Formula(formula), bounds)):
+        assert extract(each, ["counting"]).features["counting_refuted"] == 1
 
 
 def test_parity_gets_long_xors_whole(tmp_path):
