@@ -3,6 +3,7 @@
 It runs in a small process of its own, whose forks are quick and whose children are all its work's.
 """
 
+import argparse
 import gc
 import json
 import os
@@ -136,7 +137,7 @@ def state(folder):
     }
 
 
-def main(name, folder, thorough=""):
+def search(work_in, folder, thorough):
     """Unless `thorough`, it takes only lines of `HANDLERS`, once each, while there is a worker."""
 
     def note(line):
@@ -147,7 +148,7 @@ def main(name, folder, thorough=""):
 
     outlive_parent()  # so that orphans show up as children
     tempfile.tempdir = folder
-    work, passes, points = globals()[name](Path(folder)), Counter(), []
+    work, passes, points = work_in(Path(folder)), Counter(), []
     work()
     traced(work, note)
     gc.freeze()
@@ -161,5 +162,19 @@ def main(name, folder, thorough=""):
     print(json.dumps({"hits": hits, "left": left}))
 
 
+def main():
+    works = {
+        work.__name__: work for work in (solving, timing_out, proving, collecting, tuning, pooling)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("work", choices=works)
+    parser.add_argument(
+        "--thorough", action="store_true", help="take every line, up to three times"
+    )
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        search(works[arguments.work], folder, arguments.thorough)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

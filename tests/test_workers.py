@@ -24,8 +24,8 @@ def sleeper():
 
 
 @pytest.mark.parametrize("work", ["timing_out", "collecting", "tuning", "pooling"])
-def test_an_interrupt_at_any_line_leaves_nothing(tmp_path, work):
-    finished = python("-m", "tests.interrupting", work, tmp_path)
+def test_an_interrupt_at_any_line_leaves_nothing(work):
+    finished = python("-m", "tests.interrupting", work)
     assert finished.returncode == 0, finished.stderr
     found = json.loads(finished.stdout)
     assert found["left"] == {} and found["hits"] > 20
@@ -101,7 +101,6 @@ def test_no_function_that_a_fork_may_run_holds_an_import():
         "portfolio.backends.dpll.tracer": "traces are not made in a fork",
         "portfolio.backends.exchange.checking": "a connection is made in the parent",
         "portfolio.backends": "the registry looks for plug-ins in the parent",
-        "pysat": "while the module loads",
         "pysat.solvers": "loaded with the module if it will be needed",
     }
     late = set()

@@ -118,7 +118,8 @@ def _highest(clauses: Clauses) -> int:
 
 def _is_satisfiable(clauses: Clauses) -> bool:
     """A truth table is an integer, with one bit for each assignment."""
-    everything, tables = 1, {}
+    everything = 1
+    tables: dict[int, int] = {}
     for variable in range(1, _highest(clauses) + 1):
         rows = 1 << variable - 1
         tables = {literal: table | table << rows for literal, table in tables.items()}

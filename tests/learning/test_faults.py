@@ -254,7 +254,9 @@ def test_a_signal_leaves_no_process_or_temporary_file(
     tmp_path, cnf_file, intractable, monkeypatch, words, number
 ):
     """No command can end by itself: the formula is too hard, and a fold is never fitted."""
-    monkeypatch.setattr("portfolio.learning.training.fit_model", lambda *arguments: signal.pause())
+    monkeypatch.setattr(
+        "portfolio.learning.training.replay_held_out", lambda *arguments: signal.pause()
+    )
     monkeypatch.chdir(cnf_file(intractable).parent)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(sys, "argv", ["portfolio", *words.split(), "--jobs", "2"])

@@ -149,7 +149,7 @@ def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits,
     slow = members.Candidate("fake", FALLBACK._replace(name="fake", backend="fake"), backend)
     given = [slow, members.Candidate("kissat", FALLBACK, backend)]
     for module in (growth, portfolio.learning.collection):
-        monkeypatch.setattr(module, "candidates", lambda file: given)
+        monkeypatch.setattr(module, "candidates", lambda *arguments: given)
     monkeypatch.setattr(growth, "get_backend", lambda name: backend)
     monkeypatch.setattr("portfolio.learning.training._compare", lambda *arguments: None)
     known, out = Records(members={each.key: each.member for each in given}), tmp_path / "model"
@@ -160,4 +160,4 @@ def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits,
     words = ["train", str(folder), "--out", str(out), "--from-scratch", "--grow", "2"]
     assert main(words) == 0
     grown = [member for member in load_model(out).members if member.settings]
-    assert grown == [("fake-grown-1", "fake", {"habit": "quick"})]
+    assert [member[:3] for member in grown] == [("fake-grown-1", "fake", {"habit": "quick"})]
