@@ -8,6 +8,7 @@ from pathlib import Path
 import portfolio
 from portfolio.backends.registry import BACKEND_NAMES, MAXSAT_BACKEND_NAMES
 from portfolio.processes.worker import Worker, wait
+from tests.learning.synthetic import make_records, make_store
 from tests.principles import at_least, at_most
 from tests.support import dimacs_text, pigeonhole
 
@@ -38,3 +39,5 @@ for name in MAXSAT_BACKEND_NAMES:
 (folder / "soft.wcnf").write_text("5 1 0\n2 -1 0\nh 1 -2 0\n")
 (folder / "members.toml").write_text("[members.own]\ncommand = ['sh', '-c', 'echo sat; exit 1']")
 portfolio.collect(folder, data=folder / "store", cutoff=0.1, members=folder / "members.toml")
+portfolio.train(data=folder / "store", out=folder / "model", from_scratch=True, jobs=2)
+portfolio.evaluate(data=make_store(folder / "made-up", make_records(6)), jobs=2)
