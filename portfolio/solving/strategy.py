@@ -7,6 +7,7 @@ one member opens, the formula is measured if that brings no answer, and a model 
 import math
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.backends.execute import requested_settings, require_abilities, require_problem
@@ -114,7 +115,9 @@ class Strategy:
         if self._problem == "sat" and runner.request.proof is None:
             from portfolio.backends.exchange.connection import Exchange
 
-            runner.exchange = Exchange(runner.request.formula, 16 + 2 * runner.request.cores)
+            # Where address space is short, the members do without.
+            with suppress(OSError, MemoryError):
+                runner.exchange = Exchange(runner.request.formula, 16 + 2 * runner.request.cores)
         lead = self._lead(unit)
         if lead is None or self._tuned is None:
             runner.follow(Planner(Chances.of_one(self._opening), unit), unit)
