@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from portfolio.errors import InputError, PortfolioError, UsageError, WrongAnswerError
 
 if TYPE_CHECKING:
+    from portfolio.answering.batch import batch
     from portfolio.answering.solve import solve
     from portfolio.answering.solver import Solver
     from portfolio.backends.conformance import check_backend
@@ -38,6 +39,7 @@ __all__ = [
     "Task",
     "UsageError",
     "WrongAnswerError",
+    "batch",
     "check_backend",
     "collect",
     "evaluate",
@@ -60,6 +62,7 @@ _HOMES = {
     "Result": "solving.result",
     "Solver": "answering.solver",
     "Task": "backends.interface",
+    "batch": "answering.batch",
     "check_backend": "backends.conformance",
     "collect": "learning.collection",
     "evaluate": "learning.evaluation",

@@ -188,7 +188,7 @@ def run_here(words, capsys):
 
 def run_in_shell(command):
     expected = 0
-    if "portfolio solve" in command.rpartition("|")[2]:
+    if re.search(r"portfolio( solve| -(?!-version|-help)|-minisat|$)", command.rpartition("|")[2]):
         expected = [code for name, code in EXIT_CODES.items() if name in command][-1]
     finished = bash("-e", "-c", command)
     assert (finished.returncode, finished.stderr) == (expected, ""), command

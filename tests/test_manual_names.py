@@ -14,7 +14,9 @@ from importlib import import_module
 import pytest
 
 import portfolio
+from portfolio.answering.batch import Batch
 from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend
+from portfolio.commands import by_path, minisat
 from portfolio.commands.main import COMMANDS, main
 from portfolio.errors import UsageError
 from portfolio.features.extract import ALL_GROUP_NAMES
@@ -39,7 +41,7 @@ BACKENDS = [get_backend(name) for name in ALL_BACKEND_NAMES]
 PARAMETERS = [parameter for backend in BACKENDS for parameter in backend.parameters]
 FLAG = re.compile(r"(?<!\S)--?[a-z][\w-]*")
 PLUG_IN_CLASSES = ("Backend", "Task", "Outcome", "Parameter")
-FOREIGN_WORDS = {"nohup", "clang", "libclang-rt-14-dev", "STORE-journal"}
+FOREIGN_WORDS = {"nohup", "clang", "libclang-rt-14-dev", "STORE-journal", "against_status", "NA"}
 
 
 def links(page):
@@ -114,7 +116,8 @@ def test_the_indexes_lead_to_every_page():
 
 @pytest.mark.parametrize("page", PAGES + DATA_PAGES)
 def test_flags_exist(page):
-    anywhere = set().union(*map(command_flags, COMMANDS), {"--version"})
+    anywhere = set().union(*map(command_flags, COMMANDS), flags_of(by_path.make_parser()))
+    anywhere.update(flags_of(minisat.make_parser()))
     scripts = source_text("benchmarks", "models", "training_data", "tests/fuzzing")
     anywhere.update(re.findall(r'"(--[\w-]+)"', scripts))
     if page == "docs/clusters.md":
@@ -236,6 +239,7 @@ def test_the_python_page_is_the_public_interface():
     assert {row[0]: set(code_spans(row[1])) for row in objects} == {
         "`Formula`": public_names(portfolio.Formula),
         "`Result`": public_names(portfolio.Result()),
+        "batch": public_names(Batch()) - public_names([]),
         "SAT comparison": fields(Comparison),
         "MaxSAT comparison": fields(MaxSatComparison),
         "finding": fields(Finding),

@@ -18,6 +18,7 @@ from portfolio.errors import PortfolioError, UsageError
 
 COMMANDS = {
     "solve": "solve a CNF formula or a MaxSAT instance",
+    "batch": "solve many files, and compare with one backend",
     "verify": "check a model or a DRAT proof from any solver",
     "features": "measure the structure of formulas",
     "backends": "list the backends and their parameters",

@@ -50,8 +50,11 @@ class Parser(argparse.ArgumentParser):
             flag = word.partition("=")[0]
             if _is_flag(flag) and flag not in flags and flag[:2] not in flags:
                 self.error(str(unknown_name("flag", flag, flags)))
-            wants_value = checked and checked[-1] in flags and flags[checked[-1]].nargs is None
-            if wants_value and word.startswith("-") and word[1:2].isdigit():
+            nargs = flags[checked[-1]].nargs if checked and checked[-1] in flags else 0
+            if nargs == "?" and not word.lstrip("-").isdecimal():
+                # An optional value is a number, so this word is not meant for it.
+                checked[-1] += "="
+            if nargs is None and word.startswith("-") and word[1:2].isdigit():
                 # Before Python 3.14, argparse takes a value like -1,4 for a flag.
                 checked[-1] += f"={word}"
             else:

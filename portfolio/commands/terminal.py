@@ -40,6 +40,11 @@ class StatusLine:
     def clear(self) -> None:
         if self._drawn:
             self._drawn = False
+            self.erase()
+
+    def erase(self) -> None:
+        """Whoever drew the line, before other output goes to the same terminal."""
+        if self.is_enabled:
             print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
 
     def say(self, message: str) -> None:
