@@ -76,6 +76,7 @@ class StagedSolver:
         assumed = self._store.inner(assumptions)
         if clause:
             clause = self._store.inner(clause)
+        # As `_busy`, without the cost of a generator in every easy call.
         self._require_idle()
         try:
             self._is_busy = True

@@ -212,6 +212,9 @@ class Runner:
             raise Stopped("the time limit was reached")
         return left
 
+    def _require_time(self) -> None:
+        self.seconds_left()
+
     def _wait(self, seconds: float, *others: Worker) -> None:
         """Returns early when a process ends."""
         end, alive, memory = time.monotonic() + seconds, self._alive(), self.request.memory
@@ -267,7 +270,7 @@ class Runner:
             return self._drop(name, str(error))
         if outcome.status == UNSAT and request.proof is not None:
             kill_all(self.workers.values())
-            request.proof.publish(self._proofs[name], self.seconds_left)
+            request.proof.publish(self._proofs[name], self._require_time)
         self._discard_proof(name)
         if outcome.status != UNKNOWN:
             self.answer = member, outcome

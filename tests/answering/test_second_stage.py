@@ -11,6 +11,7 @@ from portfolio import Formula, Solver
 from portfolio.answering import handover, staged
 from portfolio.answering.call import Options
 from portfolio.answering.cores import WeakCore
+from portfolio.answering.enumeration import all_models
 from portfolio.answering.growing import Extent, GrowingFormula
 from portfolio.answering.race import History, Race
 from portfolio.backends.incremental.interface import new_solver
@@ -78,6 +79,17 @@ def test_bounds_reach_the_portfolio_whole(assumed, has_model):
     handed = handover.Handover(growing.up_to(extent), growing.bounds_up_to(extent), assumed)
     has_answer = handed.solve(Options(backend="counting"), Observer(), None)
     assert (has_answer and handed.model is None) is not has_model
+
+
+def test_the_portfolio_enumerates_too():
+    """These XORs have rank 198, and so four models."""
+    rng = random.Random(1)
+    planted = random_clause(rng, 200, 200)
+    clauses = [clause for _ in range(201) for clause in xor(rng.sample(planted, 5), 1)]
+    solver = staged.StagedSolver(Options(jobs=1))
+    solver.formula.add_formula(Formula(clauses))
+    models = list(all_models(solver, range(1, 201), [], lambda: None))
+    assert len(set(models)) == len(models) == 4
 
 
 def test_a_core_from_the_portfolio_loses_what_is_not_needed(monkeypatch):
