@@ -154,12 +154,15 @@ class BatchRun:
         """Each as it comes, when it is in `batch` and in the CSV file too."""
         from portfolio.answering.batch_csv import BatchCsv
 
+        if not self.files:
+            return  # and an earlier table stays
         options, against = self._options, self._against
         inputs = [*self.files, *filter(None, (options.model, options.members))]
         with closing(BatchCsv(csv, against is not None, inputs)) as table:
             models = map(fingerprint, (options.model, options.members))
             command = [*map(os.path.realpath, self._paths), options, against, *models]
-            journal = Journal(command, None if csv is None or is_stream(csv) else csv, self._warn)
+            beside = None if csv is None or csv == "-" or is_stream(csv) else csv
+            journal = Journal(command, beside, self._warn)
             for done, file in enumerate(self.files):
                 progress(done, len(self.files))
                 if (result := self._result(file, journal)) is not None:

@@ -14,7 +14,7 @@ _COLUMNS = ("status", "seconds", "backend", "cost")
 
 
 class BatchCsv:
-    """Without a path it writes nothing. `inputs` are files to spare."""
+    """Without a path it writes nothing, and `-` is standard output. `inputs` are files to spare."""
 
     def __init__(self, path: AnyPath | None, has_against: bool, inputs: Iterable[AnyPath]) -> None:
         self._path, self._descriptor = path or "", None
@@ -24,7 +24,8 @@ class BatchCsv:
             raise UsageError(f"{os.fspath(path)}: the table would overwrite an input")
         require_no_formula(path)
         try:
-            self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+            flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+            self._descriptor = os.dup(1) if path == "-" else os.open(path, flags, 0o666)
         except OSError as error:
             raise cannot("write", path, error) from None
         self._write(["file", *_COLUMNS, *(f"against_{name}" for name in _COLUMNS if has_against)])

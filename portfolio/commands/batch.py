@@ -28,7 +28,7 @@ def add_arguments(parser: Parser) -> None:
     add("paths", nargs="+", metavar="PATH", help="a formula, or a folder of them")
     add("--against", metavar="BACKEND", help="also solve each with this backend alone")
     form = parser.add_mutually_exclusive_group().add_argument
-    form("--csv", metavar="FILE", help="also write the table to this file")
+    form("--csv", metavar="FILE", help="also write the table to this file; - for stdout")
     form("--json", action="store_true", help="print one JSON object for each formula")
     add_solving_flags(parser)
     add_literals_option(parser, "--assume", "literals taken as true")
@@ -48,11 +48,11 @@ def run(arguments: argparse.Namespace) -> int:
             line.erase()
             if arguments.json:
                 print(json.dumps(_as_json(result, not arguments.no_model)), flush=True)
-            else:
+            elif arguments.csv != "-":
                 table.print_row(result)
             for each in filter(None, (result, result.against)):
                 _forget_model(each)
-    if not arguments.json:
+    if not arguments.json and arguments.csv != "-":
         _print_summary(work.batch, arguments.backend or "portfolio", arguments.against)
     return int(bool(work.batch.skipped_files or work.batch.disagreements))
 

@@ -31,8 +31,8 @@ def make_parser() -> Parser:
 
 
 def parse(parser: Parser, words: Sequence[str], commands: Collection[str]) -> argparse.Namespace:
-    arguments: argparse.Namespace
-    arguments, rest = parser.parse_known_args(words)
+    arguments = argparse.Namespace()
+    _, rest = parser.parse_known_args(words, arguments)
     files = [word for word in (arguments.file, *rest) if word not in (None, "--")]
     if unknown := [word for word in rest if word[:1] == "-" and word != "-" and "--" not in words]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")

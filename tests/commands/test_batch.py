@@ -49,6 +49,12 @@ def test_the_table_and_the_csv_file(folder, capsys):
     assert sorted(path.name for path in folder.parent.iterdir()) == ["=mine", "out.csv"]
 
 
+def test_csv_on_standard_output_stands_alone(folder, capfd):
+    assert main(["batch", "=mine", "--csv", "-"]) == 0
+    rows = csv.DictReader(capfd.readouterr().out.splitlines())
+    assert [row["status"] for row in rows] == ["SAT", "UNSAT", "SAT"]
+
+
 def test_json_goes_on_past_unreadable_files(folder, capsys):
     (folder / "b.cnf").write_text("<html>")
     assert main(["batch", "=mine", "gone", "--json"]) == 1
