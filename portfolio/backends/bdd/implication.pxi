@@ -65,14 +65,26 @@ cdef class Implication:
         return top
 
     cdef int schedule_cases(self, Triple triple) except -1:
+        """A case is left out if the trends show that another one is harder.
+
+        Otherwise a variable that the third diagram has dropped would multiply the lemmas below it.
+        """
         cdef int32_t level = self.top_of(triple).level
         if level == INT32_MAX:
             raise WrongAnswerError("a step of a proof does not follow from the earlier ones")
-        self.schedule_case(triple, level, False, False)
-        if not self.rivals[level].first:
-            return self.schedule_case(triple, level, True, True)
-        self.schedule_case(triple, level, True, False)
-        return self.schedule_case(triple, level, False, True)
+        cdef int first = self.trend(triple.first, level), second = self.trend(triple.second, level)
+        cdef int third = self.trend(triple.third ^ 1, level)
+        cdef bint are_known = self.have_trends(triple, level)
+        cdef bint all_rise = are_known and min(first, second, third) >= 0
+        cdef bint all_fall = are_known and max(first, second, third) <= 0
+        if not all_rise:
+            self.schedule_case(triple, level, False, False)
+        if self.rivals[level].first and (first and second or not all_rise):
+            self.schedule_case(triple, level, True, False)
+            self.schedule_case(triple, level, False, True)
+        elif not all_fall:
+            self.schedule_case(triple, level, True, True)
+        return 0
 
     cdef int schedule_case(self, Triple triple, int32_t level, bint first, bint second) except -1:
         triple.first = self.nodes.child(triple.first, level, first)
@@ -80,8 +92,18 @@ cdef class Implication:
         triple.third = self.nodes.child(triple.third, level, first or second)
         return self.schedule(triple, False)
 
-    cdef inline bint has_trend(self, Edge edge, int32_t level) noexcept:
-        return self.nodes.node(edge).level != level or self.nodes.node(edge).trend != 0
+    cdef inline int trend(self, Edge edge, int32_t level) noexcept:
+        cdef const Node* node = self.nodes.node(edge)
+        return 0 if node.level != level else -node.trend if edge & 1 else node.trend
+
+    cdef inline bint have_trends(self, Triple triple, int32_t level) noexcept:
+        """Whether each node that makes the test of this level has a trend."""
+        cdef Edge[3] edges = [triple.first, triple.second, triple.third]
+        cdef Edge edge
+        for edge in edges:
+            if self.nodes.node(edge).level == level and not self.nodes.node(edge).trend:
+                return False
+        return True
 
     cdef int join_cases(self, Triple triple) except -1:
         """All cases but the last need a lemma of their own, which is deleted at once.
@@ -94,11 +116,7 @@ cdef class Implication:
         cdef Lit[2] cases = [rivals.first or top.test, rivals.second]
         cdef Lit case
         cdef int count = 2 if rivals.first else 1
-        count -= (
-            self.has_trend(triple.first, top.level)
-            and self.has_trend(triple.second, top.level)
-            and self.has_trend(triple.third, top.level)
-        )
+        count -= self.have_trends(triple, top.level)
         for case in cases[:count]:
             self.write(True, triple, negated(case))
         self.write(True, triple, FALSE)

@@ -43,12 +43,15 @@ def _run(task: Task) -> Outcome:
     formula = task.formula
     budget = 20_000_000 + 50 * formula.num_literals
     plain = recover(formula, budget)
-    if _refutes(task, formula, plain, budget):
+    postponed: list[Argument] = []
+    if _refutes_quickly(task, plain, budget, postponed):
         return Outcome(UNSAT, stats=_stats(plain))
     found = recover_encoded(formula, plain, budget)
     stats = _stats(found)
     task.report(stats)
-    if stats != _stats(plain) and _refutes(task, formula, found, budget):
+    if stats != _stats(plain) and _refutes_quickly(task, found, budget, postponed):
+        return Outcome(UNSAT, stats=stats)
+    if any(proved(task, argument) for argument in reversed(postponed)):
         return Outcome(UNSAT, stats=stats)
 
     rows = found.inequalities()
@@ -64,7 +67,8 @@ def _run(task: Task) -> Outcome:
         return _search(task, formula, _QUICK_SEARCH, stats) or give_up(task, stats)
     stronger = conjunction(formula, derived)
     argument = partial(_prove_derived, formula, rows, multipliers, forced, derived)
-    if _refutes(task, stronger, recover(stronger, budget), budget, argument):
+    refutations = _refutations(stronger, recover(stronger, budget), budget)
+    if any(proved(task, argument, last) for last in refutations):
         return Outcome(UNSAT, stats=stats)
     searched = _search(task, stronger, _LONG_SEARCH, stats, argument)
     return searched or hand_over(task, stronger, argument, stats)
@@ -77,11 +81,15 @@ def _stats(found: Cardinalities) -> dict[str, int]:
     }
 
 
-def _refutes(
-    task: Task, formula: Formula, found: Cardinalities, budget: int, *earlier: Argument
+def _refutes_quickly(
+    task: Task, found: Cardinalities, budget: int, postponed: list[Argument]
 ) -> bool:
-    """`earlier` derives the clauses that the formula has beyond the task's."""
-    return any(proved(task, *earlier, last) for last in _refutations(formula, found, budget))
+    """Postpones a long proof, since encoded constraints may yet give a far shorter one."""
+    for argument in _refutations(task.formula, found, budget):
+        if proved(task, argument, quickly=True):
+            return True
+        postponed.append(argument)
+    return False
 
 
 def _refutations(formula: Formula, found: Cardinalities, budget: int) -> Iterator[Argument]:
@@ -105,7 +113,10 @@ def _refutations(formula: Formula, found: Cardinalities, budget: int) -> Iterato
 def _search(
     task: Task, formula: Formula, limit: int, stats: Stats, *earlier: Argument
 ) -> Outcome | None:
-    """Searches for a cover, if the formula asks for one and the tree looks small enough."""
+    """Searches for a cover, if the formula asks for one and the tree looks small enough.
+
+    `earlier` derives the clauses that the formula has beyond the task's.
+    """
     search = CoverSearch(formula)
     expected = search.estimate(_ESTIMATE)
     if expected > limit:

@@ -23,12 +23,12 @@ _VARIABLES_PER_CLAUSE = 50
 _LARGEST_PROOF = 1 << 30
 """In bytes. Checkers need several times as much memory."""
 _QUICK_PROOF = 1 << 25
-"""So much is written in about 0.3 s, even though Kissat may then find a model."""
+"""Takes under a second to write, which is little to lose if it proves needless."""
 
 
-def proved(task: Task, *arguments: Argument, most_bytes: int | None = None) -> bool:
+def proved(task: Task, *arguments: Argument, quickly: bool = False) -> bool:
     """Writes the arguments, if the task asks for a proof. If too large, none of them stays."""
-    proof, limit = task.proof, most_bytes or _LARGEST_PROOF
+    proof, limit = task.proof, _QUICK_PROOF if quickly else _LARGEST_PROOF
     if proof is None:
         return True
     return proof.attempt(lambda: [argument(proof, limit) for argument in arguments], limit)
@@ -57,7 +57,7 @@ def finish_with_kissat(
     A model needs no proof. So if the argument is long, Kissat first runs without one, and again
     only after it has refuted the formula.
     """
-    if not proved(task, argument, most_bytes=_QUICK_PROOF):
+    if not proved(task, argument, quickly=True):
         outcome = _run_kissat(task._replace(proof=None), formula, stats)
         if outcome.status == SAT:
             return outcome

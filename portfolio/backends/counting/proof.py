@@ -1,6 +1,7 @@
 """DRAT for the certificates of counting, which the checker has confirmed already."""
 
 from collections import Counter, defaultdict
+from contextlib import suppress
 from math import gcd
 
 from portfolio.backends.bdd.plan import Plan
@@ -9,7 +10,7 @@ from portfolio.backends.bdd.writing import write_clauses, write_refutation
 from portfolio.backends.counting.checker import Forced, Multipliers
 from portfolio.backends.counting.rows import Rows
 from portfolio.formula.cnf import Formula
-from portfolio.proofs.writer import ProofWriter
+from portfolio.proofs.writer import ProofWriter, TooLarge
 
 
 def prove_linear_conflict(
@@ -17,13 +18,23 @@ def prove_linear_conflict(
 ) -> None:
     prover = Prover(formula, proof)
     pools = _find_pools(prover, rows, multipliers)
-    plan = Plan(prover, most_bytes, pools=filter(None, pools.values()))
-    premises = [
-        plan.premise(*rows.row(index), weight)
-        for index, weight in multipliers.items()
-        if index not in pools
-    ]
-    write_refutation(plan, plan.sum(premises, weakened=True))
+    summands = {index: weight for index, weight in multipliers.items() if index not in pools}
+    demands = {index for index in summands if 2 * rows.totals[index] <= len(rows.row(index)[0])}
+    # Cancelling early keeps the sums short where rows meet few others. Where they meet most, it
+    # only makes the diagrams wide, and demands and limits are better summed apart.
+    best = None
+    for apart in (False, True) if 0 < len(demands) < len(summands) else (False,):
+        plan = Plan(prover, most_bytes, pools=filter(None, pools.values()))
+        with suppress(TooLarge):
+            steps = {each: plan.premise(*rows.row(each), summands[each]) for each in summands}
+            parts = list(steps.values())
+            if apart:
+                sides = (demands, summands.keys() - demands)
+                parts = [plan.sum(steps[index] for index in sorted(side)) for side in sides]
+            best, most_bytes = (plan, plan.sum(parts, weakened=True)), plan.estimate
+    if best is None:
+        raise TooLarge
+    write_refutation(*best)
 
 
 def prove_modular_conflict(

@@ -2,6 +2,7 @@ import random
 from functools import partial
 
 import pytest
+from pysat.card import EncType
 
 from portfolio import Formula
 from portfolio.backends.bdd.plan import Plan
@@ -91,7 +92,7 @@ def test_mixed_constraints_agree_with_minisat(name, path):
         ("parity", principles.tseitin(500, 1), 2_500_000),
         ("parity", principles.matching(101), 500_000),
         ("counting", seating(26, 25), 500_000),
-        ("counting", seating(15, 7, 2), 1_000_000),
+        ("counting", seating(15, 7, 2), 400_000),
         ("counting", principles.subset_cardinality(40, 1), 1_000_000),
         ("counting", principles.even_colouring(41), 300_000),
         ("counting", principles.partition(10, 3), 500_000),
@@ -101,6 +102,27 @@ def test_mixed_constraints_agree_with_minisat(name, path):
 def test_principles_have_short_proofs(name, clauses, most_bytes, path):
     assert checked_status(name, disguised(clauses), path, ALONE) == "UNSAT"
     assert path.stat().st_size < most_bytes
+
+
+def test_encoded_limits_are_preferred_to_a_long_proof_from_their_parts(path, monkeypatch):
+    monkeypatch.setattr(handover, "_QUICK_PROOF", 1_000_000)
+    clauses = disguised(seating(26, 25, 1, EncType.seqcounter))
+    assert checked_status("counting", clauses, path, ALONE) == "UNSAT"
+    assert path.stat().st_size < 1_000_000
+
+
+def test_kissat_sees_the_highest_variable_of_the_proof(path, monkeypatch):
+    """It numbers its own from there. Only a checker that goes forwards would notice a clash."""
+    solve, margins = handover.solve_with_kissat, []
+
+    def record(formula, task):
+        highest = max(abs(literal) for clause in formula for literal in clause)
+        margins.append(highest - task.proof.variables)
+        return solve(formula, task)
+
+    monkeypatch.setattr(handover, "solve_with_kissat", record)
+    assert checked_status("parity", structures.noisy_samples(random.Random(0)), path) == "UNSAT"
+    assert margins == [0]
 
 
 def test_variables_are_used_again(path):
@@ -132,6 +154,7 @@ def test_any_weights_give_a_proof(weight, path):
 )
 def test_too_large_a_proof_is_left_to_kissat(name, clauses, path, monkeypatch):
     monkeypatch.setattr(handover, "_LARGEST_PROOF", 100)
+    monkeypatch.setattr(handover, "_QUICK_PROOF", 100)
     assert checked_status(name, clauses, path, ALONE) == "UNKNOWN"
     assert path.stat().st_size == 0
     assert checked_status(name, clauses, path) == "UNSAT"
