@@ -132,24 +132,24 @@ class Draft:
             raise InputError(f"{os.fspath(destination)}: cannot write: it is a folder")
         self._is_stream = is_stream(destination)
         try:
-            # A file object closes itself if an interruption makes the caller drop the draft.
-            self._file = FileIO(self._create(), "r+")
+            self._file = self._create()
         except OSError as error:
             raise cannot("write", destination, error) from None
         self.descriptor = self._file.fileno()
 
-    def _create(self) -> int:
+    def _create(self) -> FileIO:
+        """A file object closes itself if an interruption makes the caller drop the draft."""
         if self._is_stream:
             from tempfile import TemporaryFile
 
             with TemporaryFile() as spool:
-                return os.dup(spool.fileno())
+                return FileIO(os.dup(spool.fileno()), "r+")
         if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):
                 folder = os.path.dirname(os.path.realpath(self._destination))
-                return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
+                return FileIO(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+")
         self._name = self._fresh_name()
-        return os.open(self._name, os.O_CREAT | os.O_EXCL | os.O_RDWR, 0o666)
+        return FileIO(self._name, "x+")
 
     def _fresh_name(self) -> str:
         folder = os.path.dirname(os.path.realpath(self._destination))

@@ -47,6 +47,7 @@ def _described(backend: Backend) -> dict[str, Any]:
         "summary": backend.summary,
         "complete": backend.complete,
         "proofs": backend.writes_proofs,
+        "proof_formats": backend.proof_formats,
         "assumptions": backend.takes_assumptions,
         "parameters": [
             {
@@ -69,6 +70,7 @@ def _listing(backend: Backend) -> str:
         "complete": backend.complete,
         "incomplete": not backend.complete,
         "proofs": backend.writes_proofs,
+        "DSR proofs": backend.writes_dsr,
         "assumptions": backend.takes_assumptions,
         "traces": backend.traces,
     }

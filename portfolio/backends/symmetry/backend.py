@@ -1,4 +1,4 @@
-"""The `symmetry` backend: checked symmetry-breaking clauses, then Kissat."""
+"""The `symmetry` backend: symmetry-breaking clauses, checked or proved, then Kissat."""
 
 from portfolio.backends.bundled.kissat import solve_with_kissat
 from portfolio.backends.interface import UNKNOWN, Backend, Outcome, Stats, Task
