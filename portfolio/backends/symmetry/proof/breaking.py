@@ -89,11 +89,8 @@ def _compare(
         # Half of the allowance is shared equally, and half by size.
         share = (1 / len(families) + its_moved / moved) / 2
         allowance = int(share * min(_COMPARING_LITERALS, checkable))
-        if not (
-            found := _compare_whole_group(proof, its_order, leaders, family, longest, allowance)
-        ):
-            found = sort_lines(proof, its_order, family, longest, allowance)
-        clauses += found
+        whole = _compare_whole_group(proof, its_order, leaders, family, longest, allowance)
+        clauses += whole or sort_lines(proof, its_order, family, longest, allowance)
     return clauses
 
 
