@@ -33,7 +33,7 @@ from portfolio.proofs.text import TextConverter
 
 PROOF_FORMATS = ("drat", "dsr")
 
-Checkpoint = Callable[[], None]
+Checkpoint = Callable[[], object]
 
 _PATIENCE_SECONDS = 0.02
 # The header of a DIMACS dialect, a hard clause of WCNF, or the first line of OPB or AIGER.
