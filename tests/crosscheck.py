@@ -99,7 +99,7 @@ def random_formula(rng, size):
     if kind < 0.6 and size > 20:
         return constrained_miter(rng)
     if kind < 0.65:
-        holes = rng.randint(2, min(int(size**0.5), 5))
+        holes = rng.randint(2, min(int(size**0.5), 6))
         return scrambled(pigeonhole(holes + rng.randrange(2), holes), rng.random())
     if kind < 0.7:
         # Empty and repeated clauses, repeated literals, tautologies and unused variables.

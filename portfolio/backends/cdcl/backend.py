@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 
 from portfolio.backends import simplify as simplifier
 from portfolio.backends.cdcl.engine import Engine, return_free_memory
@@ -9,8 +10,9 @@ from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.backends.circuit.reasoning import CircuitReasoning
 from portfolio.backends.interface import SAT, UNSAT, Backend, Outcome, Stats, Status, Task
 from portfolio.backends.parameters import Parameter, Settings, with_defaults
+from portfolio.backends.simplify.addition import add_variables
 from portfolio.formula.building import conjunction, unit_clauses
-from portfolio.formula.cnf import Formula
+from portfolio.formula.cnf import Formula, with_variables
 from portfolio.formula.normalize import has_empty_clause
 
 # From this many literals on, a brief search comes first: an easy formula is solved in less time
@@ -21,6 +23,8 @@ _FIRST_TICKS_PER_LITERAL = 4
 _TICKS_PER_LITERAL = 100
 # Elimination may add clauses only once the formula has proved hard: it slows propagation.
 _GROWTH_PER_ROUND = 4
+# The share of its clauses that a formula must fall below for new variables to be kept.
+_SIZE_WORTH_FACTORING = 0.75
 
 PARAMETERS = (
     *SEARCH_PARAMETERS,
@@ -35,6 +39,12 @@ PARAMETERS = (
         "enumerate",
         True,
         "Simulate a circuit on all its inputs, once that is cheap beside the search so far.",
+        condition=("simplify", (True,)),
+    ),
+    Parameter(
+        "add_variables",
+        True,
+        "Add variables that replace many clauses by few, where that shrinks the formula much.",
         condition=("simplify", (True,)),
     ),
     Parameter(
@@ -108,7 +118,7 @@ class _Run:
 
     def simplify_and_search(self) -> Status | None:
         settings = self.task.settings
-        formula = self.simplified(self.next_formula())
+        formula = self.simplified(self.factored(self.next_formula()))
         self.rounds += 1
         if has_empty_clause(formula):
             return UNSAT
@@ -131,10 +141,26 @@ class _Run:
         self.extensions.clear()
         return conjunction(swept, unit_clauses(sorted(self.units))) if self.units else swept
 
+    def factored(self, formula: Formula) -> Formula:
+        """Adds variables once, and only if that shrinks the formula much: it would hide gates."""
+        settings, proof = self.task.settings, self.task.proof
+        # On a large formula the attempt takes long enough to wait for an easy one to be solved.
+        is_small = self.task.formula.num_literals < _LARGE_FORMULA
+        if not settings["add_variables"] or self.rounds != (0 if is_small else 1):
+            return formula
+        # A new variable needs a number that the proof has not seen.
+        widened = with_variables(formula, proof.variables if proof else 0)
+        factored = add_variables(widened, settings["simplify_effort"], None)
+        if factored.num_clauses >= _SIZE_WORTH_FACTORING * formula.num_clauses:
+            return formula
+        self.simplifier_stats["added_variables"] = factored.num_variables - widened.num_variables
+        return add_variables(widened, settings["simplify_effort"], proof) if proof else factored
+
     def simplified(self, formula: Formula) -> Formula:
         settings = self.task.settings
         growth = min(settings["eliminate_growth"], _GROWTH_PER_ROUND * self.rounds**2)
-        frozen = self.task.assumptions + self.task.decisions
+        added = range(self.task.formula.num_variables + 1, formula.num_variables + 1)
+        frozen = chain(self.task.assumptions, self.task.decisions, added)
         _tidy_up(formula)
         simplified = simplifier.simplify(
             formula, {**settings, "eliminate_growth": growth}, frozen, self.task.proof
@@ -173,7 +199,7 @@ class _Run:
         model = self.engine.model()
         for extend in reversed(self.extensions):
             model = extend(model)
-        return Outcome(SAT, model, stats=self.stats())
+        return Outcome(SAT, model[: self.task.formula.num_variables + 1], stats=self.stats())
 
 
 VSIDS_GLUCOSE = Backend(

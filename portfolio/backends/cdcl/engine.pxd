@@ -183,13 +183,14 @@ cdef class Engine:
 
     cdef Pool pool
     cdef int32_t variables
-    cdef int32_t input_variables
+    cdef int32_t input_variables  # those that simplification has added count too
     cdef int32_t* external  # by variable: its number in the input
     cdef int32_t* internal  # by input variable: its number here, or 0
     cdef IntVector assumptions  # assumption i is the decision of level i + 1
     cdef IntVector forced  # decisions still to be made, last first
     cdef Pool memo_pool
-    cdef Memo* memos  # by input variable
+    cdef Memo* memos  # by input variable, up to `remembered`
+    cdef int32_t remembered
     cdef IntVector kept  # learned clauses between loads: size, LBD, input literals
 
     cdef Connection exchange

@@ -99,9 +99,6 @@ cdef class Engine:
         self.due.report_ticks = REPORT_TICKS
         schedule_restart(self)
         self.exchange = task.exchange
-        if self.exchange is not None:
-            for variable in range(self.exchange.variables + 1):
-                push(&self.images, positive(variable))
 
     def __dealloc__(self):
         free_formula(self)
@@ -115,10 +112,12 @@ cdef class Engine:
         return self.pool is not None
 
     def load(self, Formula formula not None):
-        """Takes a normalised formula. After `unload`, it must follow from the one unloaded."""
-        if self.pool is not None or formula.num_variables > self.input_variables:
-            raise ValueError("the engine cannot take this formula")
+        """Takes a normalised formula. Clauses learned before `unload` must keep it satisfiable."""
+        if self.pool is not None:
+            raise ValueError("a formula is loaded already")
+        self.input_variables = max(self.input_variables, formula.num_variables)
         load_formula(self, formula)
+        cover_images(self, self.input_variables)
 
     def search(self, conflicts=None, ticks=0):
         """The status; or None at the first restart after so many more conflicts and ticks."""
@@ -131,6 +130,7 @@ cdef class Engine:
     def note_replacements(self, const Lit[::1] pairs not None):
         """Tells the exchange what a simplification has found, and maps later imports by it."""
         if self.exchange is not None:
+            cover_images(self, self.exchange.variables)
             note_replacements(self, pairs)
 
     def unload(self):

@@ -22,6 +22,13 @@ cdef int offer_units(Engine s) except -1:
     return 0
 
 
+cdef int cover_images(Engine s, int32_t variables) except -1:
+    """Added variables need an image too, since one may represent an input variable."""
+    while s.exchange is not None and s.images.size <= <uint32_t>variables:
+        push(&s.images, positive(s.images.size))
+    return 0
+
+
 cdef int note_replacements(Engine s, const Lit[::1] pairs) except -1:
     cdef Lit literal, image
     cdef Py_ssize_t place

@@ -124,7 +124,7 @@ cdef int recall_variables(Engine s) except -1:
             s.phases[variable].saved = initial_phase(s)
             rank(&s.ranking, variable, (variable - 1 + rotation) % s.variables)
             continue
-        memo = s.memos + s.external[variable]
+        memo = s.memos + (s.external[variable] if s.external[variable] <= s.remembered else 0)
         s.heap.scores[variable] = memo.score
         s.phases[variable] = memo.phases
         rank(&s.ranking, variable, memo.stamp)
@@ -202,7 +202,7 @@ cdef int remember(Engine s) except -1:
             for item in literals_of(clause)[:clause.size]:
                 push(&s.kept, decode(exported(s, item)))
         clause = next_clause(clause)
-    s.memo_pool = Pool()
+    s.memo_pool, s.remembered = Pool(), s.input_variables
     s.memos = <Memo*>s.memo_pool.zeroed(s.input_variables + 1, sizeof(Memo))
     for variable in range(1, s.variables + 1):
         memo = s.memos + s.external[variable]

@@ -16,6 +16,8 @@ _FIRST_SWEEP_TICKS_PER_LITERAL = 5
 # Later turns get a share of the search's ticks. It grows with the share of the candidates that the
 # last turn merged: a miter falls only once sweeping is through.
 _LEAST_SWEEP_SHARE = 0.05
+_MOST_SWEEP_SHARE = 0.5
+_SHARE_PER_PROGRESS = 2
 # Starting again from the swept formula loses the simplifications so far.
 _NODES_PER_MERGE_WORTH_A_RESTART = 300
 _MOST_NODES_KEPT_IN_MEMORY = 1_000_000
@@ -99,7 +101,10 @@ class CircuitReasoning:
         sweeper.run(int(self._effort * ticks), count)
         count()
         proved = sweeper.proved - before
-        self._share = _LEAST_SWEEP_SHARE + proved / (proved + sweeper.candidates + 1)
+        self._share = min(
+            _LEAST_SWEEP_SHARE + _SHARE_PER_PROGRESS * proved / (sweeper.candidates + 1),
+            _MOST_SWEEP_SHARE,
+        )
         if sweeper.finished:
             self._sweeper = None
 
