@@ -26,7 +26,7 @@ def add_arguments(parser: Parser) -> None:
         "portfolio trace small.cnf --decide=-8,-7,-1 --graph conflict.dot",
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="plain, gzip, bzip2 or xz; - for standard input")
+    add("file", metavar="FILE", help="plain CNF, maybe compressed; - for standard input")
     add("--backend", default="vsids-glucose", metavar="NAME", help="default: vsids-glucose")
     add_settings_option(parser, "a parameter of that backend; simplification is off unless set")
     add_literals_option(parser, "--decide", "the first decisions")
