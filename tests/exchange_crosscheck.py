@@ -68,7 +68,7 @@ def random_member(rng, formula):
 
 def start(exchange, name, settings, assumptions, seed):
     def job(report):
-        connection = exchange.connect()
+        connection = exchange.connect(max_size=30, max_lbd=8)  # more than usual, to check more
         fields = {"assumptions": assumptions, "seed": seed, "exchange": connection}
         outcome = run_backend(name, exchange.formula, settings, **fields)
         return outcome.status, outcome.core, connection.stats()

@@ -60,11 +60,15 @@ cdef class CadicalSearch:
         return 0
 
 
+cdef inline uint32_t guessed_lbd(uint32_t size) noexcept:
+    """CaDiCaL does not tell the true one."""
+    return size // 2 + 1
+
+
 cdef flag wants_clause(Listener* listener, int size) noexcept:
-    """CaDiCaL does not tell the LBD, so the size, which is never less, stands in for it."""
     cdef CadicalSearch search = <CadicalSearch>listener.owner
     search.conflicts += 1
-    return is_wanted(search.connection, size, size)
+    return is_wanted(search.connection, size, guessed_lbd(size))
 
 
 cdef void on_literal(Listener* listener, int literal) noexcept:
@@ -73,7 +77,7 @@ cdef void on_literal(Listener* listener, int literal) noexcept:
         search.learned[search.size] = encode(literal)
         search.size += 1
     else:
-        search.connection.offer(search.learned, search.size, search.size)
+        search.connection.offer(search.learned, search.size, guessed_lbd(search.size))
         search.size = 0
 
 

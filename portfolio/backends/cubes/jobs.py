@@ -20,6 +20,8 @@ from portfolio.proofs.writer import ProofWriter
 LEARNING_CONQUERORS = ("kissat", "cadical")
 # A step that defines a new variable is not implied, so a cube cannot weaken it.
 _WITHOUT_NEW_VARIABLES = {"factor": 0}
+# More than running members share: a new solver has no clauses of its own to be crowded out.
+_WORTH_PASSING = {"max_size": 30, "max_lbd": 6}
 _LBD_OF_LEMMAS = 3
 
 
@@ -73,7 +75,7 @@ def learn(
     formula = conjunction(formula, unit_clauses(units), _short(lemmas))
     # Longer lemmas go in through an exchange, so that the solver may delete them again.
     exchange = Exchange(formula, 2, checked=False)
-    own_end, solvers_end = exchange.connect(), exchange.connect()
+    own_end, solvers_end = exchange.connect(**_WORTH_PASSING), exchange.connect(**_WORTH_PASSING)
     for lemma in lemmas:
         if len(lemma) > 2:
             own_end.export_clause(lemma, _LBD_OF_LEMMAS)

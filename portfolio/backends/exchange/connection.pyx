@@ -7,6 +7,7 @@ every unit and equivalence, and the latest clauses of each other tier.
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from posix.resource cimport RLIMIT_AS, getrlimit, rlimit
 from posix.unistd cimport getpid
 
 from portfolio.backends.exchange.ring cimport MAX_RECORD, MAX_SIZE, Ring, append, has_unread, take
@@ -30,10 +31,15 @@ cdef enum:
     FACT_WORDS_PER_VARIABLE = 5
     MAX_FACT_WORDS = 1 << 24
     KNOWN_CLAUSES = 1 << 16
+    PARTS_OF_ADDRESS_SPACE = 32  # under `ulimit -v`, the exchange takes at most one
 
     EQUIVALENCE = 0  # in place of the LBD
     MAX_LOW_LBD = 2
-    MAX_LBD = 6
+
+    # Imports crowd a solver's own clauses and slow its propagation. Two copies of the CDCL engine
+    # were a fifth faster with these limits than with an LBD of 6 and 30 literals.
+    USUAL_MAX_LBD = 4
+    USUAL_MAX_SIZE = 16
 
     # Imports other than facts are paid for with the member's own conflicts. However many members
     # there are, each then spends a bounded share of its time on the others' clauses.
@@ -48,7 +54,7 @@ cdef class Exchange:
     """Made before the first fork. Its memory is only taken up as it is written."""
 
     def __cinit__(self, formula, uint32_t members, checked=None):
-        self.formula, self.members = formula, members
+        self.formula = formula
         if os.environ.get(CHECK_VARIABLE) == "1" if checked is None else checked:
             from portfolio.backends.exchange.checking import ImplicationChecker
 
@@ -60,8 +66,14 @@ cdef class Exchange:
             while tier == FACTS and self.capacities[tier] < min(fact_words, MAX_FACT_WORDS):
                 self.capacities[tier] *= 2
             self.outbox_bytes += self.capacities[tier] * sizeof(int32_t)
+        cdef rlimit limit
+        getrlimit(RLIMIT_AS, &limit)
+        self.members = min(members, limit.rlim_cur // PARTS_OF_ADDRESS_SPACE // self.outbox_bytes)
         # The first line counts the outboxes that are taken.
-        self.memory = mmap.mmap(-1, CACHE_LINE + members * self.outbox_bytes)
+        try:
+            self.memory = mmap.mmap(-1, CACHE_LINE + self.members * self.outbox_bytes)
+        except OSError:  # the members can do without each other
+            self.members, self.memory = 0, mmap.mmap(-1, CACHE_LINE)
 
     cdef Ring ring(self, uint32_t member, int tier) noexcept:
         cdef uint8_t* outbox = &self.memory[CACHE_LINE + member * self.outbox_bytes]
@@ -71,9 +83,9 @@ cdef class Exchange:
             words += self.capacities[earlier]
         return Ring(<uint64_t*>outbox + tier, words, self.capacities[tier] - 1, 0)
 
-    def connect(self):
+    def connect(self, uint32_t max_size=USUAL_MAX_SIZE, uint32_t max_lbd=USUAL_MAX_LBD):
         """Call it in the member's own process. Once all outboxes are taken, members only import."""
-        return Connection(self)
+        return Connection(self, min(max_size, <uint32_t>MAX_SIZE), max_lbd)
 
 
 cdef inline uint64_t signature(const Lit* literals, uint32_t size) noexcept:
@@ -110,12 +122,12 @@ cdef inline bint repeats_variable(const Lit* literals, uint32_t size) noexcept:
 cdef class Connection:
     """One member's end of the exchange. `connection.pxd` describes what compiled code calls."""
 
-    def __cinit__(self, Exchange exchange not None):
+    def __cinit__(self, Exchange exchange not None, uint32_t max_size, uint32_t max_lbd):
         self.exchange, self.process = exchange, getpid()
         self.member = min(count_up(<uint64_t*>&exchange.memory[0]), exchange.members)
         self.exports, self.imports = self.member < exchange.members, True
         self.variables = exchange.formula.num_variables
-        self.max_size, self.max_lbd = MAX_SIZE, MAX_LBD
+        self.max_size, self.max_lbd = max_size, max_lbd
         self.credit = MAX_CREDIT
         self.tier = TIERS
         self.pool = Pool()

@@ -1,5 +1,7 @@
 """What passes between two connections, and what does not."""
 
+import resource
+
 import pytest
 
 from portfolio import Formula
@@ -7,6 +9,7 @@ from portfolio.backends.exchange.connection import Exchange
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import UNKNOWN, Backend, Outcome, Task
 from portfolio.errors import WrongAnswerError
+from portfolio.processes.worker import Worker, wait
 
 
 def connected(variables, members=2):
@@ -16,7 +19,7 @@ def connected(variables, members=2):
 
 def test_the_best_clauses_come_first_and_none_comes_twice_or_goes_back():
     writer, reader = connected(9)
-    for clause, lbd in [([1, 2, 3], 5), ([4, 5, 6], 2), ([7, -8], 1), ([-9], 1), ([3, 1, 2], 2)]:
+    for clause, lbd in [([1, 2, 3], 4), ([4, 5, 6], 2), ([7, -8], 1), ([-9], 1), ([3, 1, 2], 2)]:
         writer.export_clause(clause, lbd)
     assert reader.import_clauses() == [[-9], [7, -8], [4, 5, 6], [1, 2, 3]]
     reader.export_clause([-8, 7])
@@ -52,6 +55,23 @@ def test_a_member_without_an_outbox_only_imports():
     writer.export_clause([1])
     late.export_clause([2])
     assert late.import_clauses() == reader.import_clauses() == [[1]]
+
+
+def test_under_a_limit_on_address_space_there_are_fewer_outboxes():
+    def job(report):
+        resource.setrlimit(resource.RLIMIT_AS, (64 << 30, 64 << 30))
+        return Exchange(Formula([[1]]), 100_000).members
+
+    worker = Worker(job)
+    while not worker.finished:
+        wait([worker], 1)
+    assert 0 < worker.result < 2000
+
+
+def test_an_exchange_without_outboxes_passes_nothing():
+    exchange = Exchange(Formula([[1]]), 0)
+    exchange.connect().export_clause([1])
+    assert exchange.connect().import_clauses() == []
 
 
 def test_the_checking_mode_refuses_a_clause_that_does_not_follow():

@@ -11,7 +11,7 @@ from tests import exchange_crosscheck
 from tests.support import pigeonhole, random_ksat, run_backend
 
 pytestmark = pytest.mark.skipif(DIRECT_LIBRARY is None, reason="the wrappers share nothing")
-SHARING = ("kissat", "cadical")
+SHARING = ("kissat", "cadical", "vsids-glucose")
 
 
 def run_connected(name, exchange):

@@ -28,7 +28,7 @@ def whole(clauses):
 
 def test_an_overtaken_reader_resumes_at_a_whole_clause():
     exchange = new_exchange(2)
-    writer, reader = exchange.connect(), exchange.connect()
+    writer, reader = exchange.connect(max_size=30), exchange.connect()
     for round_number, written in enumerate((CLAUSES, CLAUSES[::-1][4000:], CLAUSES[:-7])):
         for clause in written:
             writer.export_clause([literal + 12_000 * round_number for literal in clause], 2)
@@ -40,7 +40,7 @@ def test_an_overtaken_reader_resumes_at_a_whole_clause():
 
 def test_writers_that_are_paused_and_killed_at_any_instant_show_only_whole_clauses():
     def flood(report):
-        writer = exchange.connect()
+        writer = exchange.connect(max_size=30)
         for shift in itertools.count():
             for clause in CLAUSES:
                 # The sign makes it new to the filter of duplicates.
