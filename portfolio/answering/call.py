@@ -218,7 +218,7 @@ class Call:
             index(options.seed),
             assumptions,
             self._proof,
-            options.jobs or min(machine.checked_cores(None), processes),
+            options.jobs or min(machine.checked_cores(None, machine.MAX_SOLVING_CORES), processes),
             max(processes, options.jobs or 0),
             self._deadline,
             self.memory,

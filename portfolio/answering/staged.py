@@ -165,7 +165,7 @@ class StagedSolver:
 
         formula = conjunction(self.formula.up_to(self._loaded), Formula([clause] if clause else []))
         handover = Handover(formula, self.formula.bounds_up_to(self._loaded), self._assumed)
-        cores = machine.checked_cores(self._options.jobs)
+        cores = machine.checked_cores(self._options.jobs, machine.MAX_SOLVING_CORES)
         race = Race(search, self._check, self._observer, self._history.enter(), cores)
         options = self._options._replace(jobs=max(cores - 1, 1))
         portfolio_won = race.run(lambda observer: handover.solve(options, observer, self._memory))

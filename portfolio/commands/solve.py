@@ -82,7 +82,7 @@ def add_solving_flags(parser: Parser) -> None:
     """Those that say how to solve, and not what to ask or print."""
     add = parser.add_argument
     add("--timeout", type=seconds, metavar="S", help="wall-clock limit, reading included")
-    add("--jobs", type=int, metavar="N", help="cores to keep busy (default: up to 4)")
+    add("--jobs", type=int, metavar="N", help="cores to keep busy (default: up to 32)")
     add("--memory", type=float, metavar="MB", help="for all processes together (default: all)")
     add("--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)")
     add("--model", metavar="FILE", help="what `portfolio train` or `portfolio tune` wrote")

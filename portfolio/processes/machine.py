@@ -10,6 +10,8 @@ from portfolio.formula.cnf import Formula
 from portfolio.processes import cgroups
 
 _MAX_DEFAULT_CORES = 4
+MAX_SOLVING_CORES = 32
+"""One formula gets more by default, since members that share clauses keep gaining from them."""
 # Generous figures for what a backend holds at its start, and adds in minutes of search.
 _BYTES_PER_RUN = 10 << 20
 _BYTES_OF_GROWTH = 90 << 20
@@ -25,10 +27,10 @@ def usable_cores() -> int:
     return min([cores, *cgroups.core_limits()])
 
 
-def checked_cores(jobs: int | None) -> int:
+def checked_cores(jobs: int | None, most_by_default: int = _MAX_DEFAULT_CORES) -> int:
     """The cores that the user asked for, or the default."""
     if jobs is None:
-        return min(usable_cores(), _MAX_DEFAULT_CORES)
+        return min(usable_cores(), most_by_default)
     if index(jobs) < 1:
         raise UsageError(f"jobs must be at least 1, not {jobs}")
     return jobs

@@ -7,7 +7,6 @@ one member opens, the formula is measured if that brings no answer, and a model 
 import math
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.backends.execute import requested_settings, require_abilities, require_problem
@@ -23,7 +22,7 @@ from portfolio.solving.member import (
     backend_of,
 )
 from portfolio.solving.planning.chances import Chances, only_fallback
-from portfolio.solving.planning.planner import Planner
+from portfolio.solving.planning.planner import CoreUse, Planner
 from portfolio.solving.runner import Observer, Runner
 
 if TYPE_CHECKING:
@@ -111,13 +110,13 @@ class Strategy:
     def drive(self, runner: Runner, instance: "AnyFormula", unit: float) -> None:
         if self._named is not None:
             wide = self._named if backend_of(self._named).parallel else None
-            return runner.follow(Planner(Chances.of_one(self._named), unit, wide=wide))
+            return runner.follow(
+                Planner(Chances.of_one(self._named), unit, None, CoreUse(wide=wide))
+            )
         if self._problem == "sat" and runner.request.proof is None:
             from portfolio.backends.exchange.connection import Exchange
 
-            # Where address space is short, the members do without.
-            with suppress(OSError, MemoryError):
-                runner.exchange = Exchange(runner.request.formula, 16 + 2 * runner.request.cores)
+            runner.exchange = Exchange(runner.request.formula, 16 + 2 * runner.request.cores)
         lead = self._lead(unit)
         if lead is None or self._tuned is None:
             runner.follow(Planner(Chances.of_one(self._opening), unit), unit)
@@ -167,16 +166,16 @@ class Strategy:
         return chances.without(*unable)
 
     def _follow_to_the_end(self, runner: Runner, chances: Chances, unit: float) -> None:
-        request, holder, wide = runner.request, self._fallbacks[0], None
+        request, holder, core_use = runner.request, self._fallbacks[0], None
         chances = chances.with_member(holder, chances.needs_of(holder.name))
         self._planner = Planner(chances, unit, holder)
         if request.cores > 1:
             from portfolio.solving.planning.copies import with_copies
 
-            chances, wide = with_copies(chances, request.cores, holder, self._needs.are_met_by)
+            chances, core_use = with_copies(chances, request.cores, holder, self._needs.are_met_by)
         for fallback in self._successors(runner, chances):
             chances, holder = chances.replaced(holder.name, fallback), fallback
-            runner.follow(Planner(chances, unit, fallback, wide))
+            runner.follow(Planner(chances, unit, fallback, core_use))
             if runner.answer is not None:
                 return
         # Without a complete member nothing but a time limit would end an unsatisfiable run.

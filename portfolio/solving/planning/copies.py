@@ -1,11 +1,11 @@
-"""Lets a member use several cores, where it deserves more time than one core can give."""
+"""Lets a member use several cores."""
 
 from collections.abc import Callable
-from math import ceil
 
 from portfolio.backends.interface import MAX_SEED, Backend, Outcome, Task
 from portfolio.solving.member import Member, backend_of
 from portfolio.solving.planning.chances import Chances
+from portfolio.solving.planning.planner import FLOOR, CoreUse
 
 # Keeps the copies of one seed apart from the runs of the next seeds.
 _SEED_STRIDE = 1_000_003
@@ -13,28 +13,25 @@ _SEED_STRIDE = 1_000_003
 
 def with_copies(
     chances: Chances, cores: int, fallback: Member, can_serve: Callable[[Member], bool]
-) -> tuple[Chances, Member | None]:
-    """A member that is likely to win gets copies with other seeds and settings, and the fallback
-    gets enough for all cores. The planner chooses among them as among any members. A clear
-    favourite with a parallel form makes way for that instead, which is returned too."""
-    wide, parts = None, {**chances.likely_winners(), fallback.name: 1.0, **chances.shares}
-    for member in chances.members:
-        if (deserved := ceil(parts[member.name] * cores)) < 2:
-            continue
-        backend, needs = backend_of(member), chances.needs_of(member.name)
+) -> tuple[Chances, CoreUse]:
+    """The fallback and each likely winner get copies with other seeds and settings, which the
+    planner may put on further cores. A clear favourite makes way for its parallel form instead."""
+    parts = {**chances.likely_winners(), fallback.name: 1.0, **chances.shares}
+    copies, wide = {}, None
+    for member in (each for each in chances.members if parts[each.name] > FLOOR):
+        name, backend = member.name, backend_of(member)
         form = backend.parallel_form
-        if form and parts[member.name] > 0.5 and can_serve(Member(form, form, {})):
+        if form and parts[name] > 0.5 and can_serve(Member(form, form, {})):
             wide = Member(form, form, member.settings)
-            chances = chances.without(member.name).with_member(wide, [n / cores for n in needs])
+            needs = [need / cores for need in chances.needs_of(name)]
+            chances = chances.without(name).with_member(wide, needs)
         elif backend.variations:
-            copies = [_copy(member, backend, number) for number in range(2, deserved + 1)]
-            for copy in copies:
-                chances = chances.with_member(copy, needs)
-            if member.name in chances.shares:
-                part = chances.shares[member.name] / deserved
-                divided = {each.name: part for each in (member, *copies)}
+            copies[name] = [_copy(member, backend, number) for number in range(2, cores + 1)]
+            if name in chances.shares:
+                team = [member, *copies[name]][: max(round(parts[name] * cores), 1)]
+                divided = {each.name: parts[name] / len(team) for each in team}
                 chances = chances._replace(shares={**chances.shares, **divided})
-    return chances, wide
+    return chances, CoreUse(copies, wide)
 
 
 def _copy(member: Member, backend: Backend, number: int) -> Member:

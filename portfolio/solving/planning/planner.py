@@ -5,8 +5,9 @@ and Golovin 2008), given that the turns so far found none. The constants were fi
 `benchmarks.planner`, which replays recorded runs with whole families left out.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import inf
+from types import MappingProxyType
 from typing import NamedTuple
 
 from portfolio.solving.member import Member
@@ -26,6 +27,9 @@ OUTLIER_CHANCE = 0.05
 """A run may miss its scenario by orders of magnitude, so no turn ever rules a scenario out."""
 START_COST = 0.4
 """What it takes to start a process, in first tries. It keeps long shots from being started."""
+COPY_WORTH = 0.7
+"""What a copy on a second core adds to a member's chance for each second; further copies add less.
+Two CDCL copies that share clauses take 0.6 times as long as one, and eight 0.3 times."""
 
 
 class Clock(NamedTuple):
@@ -48,18 +52,27 @@ class Turn(NamedTuple):
     seconds: float
 
 
+class CoreUse(NamedTuple):
+    """The ways in which one member can use several cores."""
+
+    copies: Mapping[str, Sequence[Member]] = MappingProxyType({})
+    """By the name of their original."""
+    wide: Member | None = None
+    """A parallel member, whose turns take all the cores."""
+
+
 class Planner:
-    """`unit` is the length of a first try. A member that is `wide` takes all the cores."""
+    """`unit` is the length of a first try."""
 
     def __init__(
         self,
         chances: Chances,
         unit: float,
         fallback: Member | None = None,
-        wide: Member | None = None,
+        core_use: CoreUse | None = None,
     ) -> None:
-        self.chances, self.fallback, self.wide = chances, fallback, wide
-        self._members = chances.members
+        self._cores = core_use or CoreUse()
+        self.chances, self.fallback, self.wide = chances, fallback, self._cores.wide
         self._unit, self._shares = unit, dict(chances.shares)
         if fallback is not None:
             rest = 1 - sum(chances.shares.values())
@@ -72,7 +85,7 @@ class Planner:
         self, clocks: Mapping[str, Clock], gone: Collection[str], cores: int, seconds_left: float
     ) -> list[Turn]:
         """One for each core. Ask again when the first of them ends."""
-        ranked = self._ranked(clocks, gone, cores, seconds_left)
+        ranked = self._ranked(clocks, gone, seconds_left)
         if len(ranked) <= 1:
             return [Turn(member, inf) for member in ranked]
         steps = {each.name: self._step(clocks.get(each.name, Clock())) for each in ranked}
@@ -90,33 +103,23 @@ class Planner:
         return [Turn(each, behind.get(each.name, steps[each.name])) for each in chosen[:cores]]
 
     def _ranked(
-        self, clocks: Mapping[str, Clock], gone: Collection[str], cores: int, seconds_left: float
+        self, clocks: Mapping[str, Clock], gone: Collection[str], seconds_left: float
     ) -> list[Member]:
         """Those that have a share or any chance in the time that is left, the best first."""
-        own = [clocks.get(member.name, Clock()) for member in self._members]
-        left = [index for index, member in enumerate(self._members) if member.name not in gone]
+        members = self.chances.members
+        own = [Clock() if each.name in gone else clocks.get(each.name, Clock()) for each in members]
         points = [point_of(clock.reached / self._unit) for clock in own]
-        points = [point if index in left else 0 for index, point in enumerate(points)]
-        chosen: list[int] = []
-        while True:
-            self._posterior.update(points)
-            offers = {index: self._offer(index, own[index], seconds_left) for index in left}
-            left = [i for i in left if offers[i][0] > 0 or self._members[i].name in self._shares]
-            left.sort(key=lambda index: (-offers[index][0], self._members[index] != self.fallback))
-            # A further core matters only if the turns on the others fail, so it goes to a member
-            # that complements them. With many cores, they are dealt out in growing batches.
-            batch = max(len(chosen), 1)
-            if len(chosen) + batch >= cores or not left:
-                return [self._members[index] for index in chosen + left]
-            for index in left[:batch]:
-                points[index] = offers[index][1]
-            chosen, left = chosen + left[:batch], left[batch:]
-
-    def _offer(self, index: int, clock: Clock, seconds_left: float) -> tuple[float, int]:
-        overhead = (clock.reached - clock.current) / self._unit + START_COST * (not clock.current)
-        last = point_of((clock.current + seconds_left) / self._unit)
-        following = point_of(clock.reached / self._unit) + 1
-        return self._posterior.best_turn(index, overhead, max(last, following))
+        self._posterior.update(points)
+        rated = []
+        for index, (member, clock) in enumerate(zip(members, own, strict=True)):
+            overhead = (clock.reached - clock.current) / self._unit
+            overhead += 0 if clock.current else START_COST
+            last = max(point_of((clock.current + seconds_left) / self._unit), points[index] + 1)
+            rate = self._posterior.best_rate(index, overhead, last) * (member.name not in gone)
+            copies = enumerate(self._cores.copies.get(member.name, ()), 1)
+            rated += [(rate, member), *((rate * COPY_WORTH / n**0.5, copy) for n, copy in copies)]
+        rated.sort(key=lambda pair: (-pair[0], pair[1] != self.fallback))
+        return [m for rate, m in rated if (rate or m.name in self._shares) and m.name not in gone]
 
     def _step(self, clock: Clock) -> float:
         """To the next point of the grid, which adds about two fifths to the member's time."""

@@ -103,9 +103,9 @@ cdef class Posterior:
             for case in range(self.cases if point else 0):
                 self.weights[case] *= self.running[endings[case].point][point]
 
-    def best_turn(self, Py_ssize_t member, double overhead, int last_point):
+    def best_rate(self, Py_ssize_t member, double overhead, int last_point):
         """The weight that the member answers for each unit of time that it is expected to take,
-        in its best turn that ends by `last_point`: its Gittins index. Then that turn's end."""
+        in its best turn that ends by `last_point`: its Gittins index."""
         if not 0 <= member < self.members:
             raise IndexError(member)
         cdef double mass[2][POINTS]  # by whether it answers, and by its expected end
@@ -128,13 +128,12 @@ cdef class Posterior:
                 answered[point] += mass[1][end] * (1 - still)
                 running[point] += (mass[0][end] + mass[1][end]) * still
 
-        cdef int best_point = start + 1
         cdef double best = 0, cost = overhead * running[start]
         for point in range(start + 1, min(last_point, <int>NEVER) + 1):
             cost += self.lengths[point] * (running[point - 1] + running[point]) / 2
             if answered[point] > best * cost and cost > 0:
-                best, best_point = answered[point] / cost, point
-        return best, min(best_point, NEVER - 1)
+                best = answered[point] / cost
+        return best
 
 
 cdef void scale_need(double need, Ending* endings) noexcept:

@@ -23,34 +23,35 @@ def names(chances):
     return {member.name for member in chances.members}
 
 
-def busy(chances, wide, cores, clocks=None):
-    turns = Planner(chances, 0.02, wide=wide).next_turns(clocks or {}, (), cores, math.inf)
+def busy(chances, core_use, cores, clocks=None):
+    turns = Planner(chances, 0.02, None, core_use).next_turns(clocks or {}, (), cores, math.inf)
     return {turn.member.name for turn in turns}
 
 
 def test_members_that_complement_each_other_get_a_core_each():
-    assert busy(*copied({"walksat": 0.6, "kissat": 0.4}, 2), 2) == {"walksat", "kissat"}
+    assert busy(*copied({"walksat": 0.55, "kissat": 0.45}, 2), 2) == {"walksat", "kissat"}
 
 
 def test_a_clear_favourite_gets_copies_with_other_settings():
-    chances, wide = copied({"kissat": 0.75, "walksat": 0.25}, 4)
-    assert busy(chances, wide, 4) == {"kissat", "kissat#2", "kissat#3", "walksat"}
-    settings = [each.settings for each in chances.members if each.backend == "kissat"]
-    assert settings == [{}, *backend_of(chances.members[0]).variations[:2]]
+    chances, core_use = copied({"kissat": 0.7, "walksat": 0.3}, 4)
+    assert busy(chances, core_use, 4) == {"kissat", "kissat#2", "kissat#3", "walksat"}
+    settings = [each.settings for each in core_use.copies["kissat"][:2]]
+    assert settings == [*backend_of(chances.members[0]).variations[:2]]
 
 
 def test_each_copy_has_a_seed_of_its_own_within_the_range():
     echo = Backend(
         "echo", "", lambda task: Outcome("UNKNOWN", stats={"seed": task.seed}), (), False
     )
-    chances, _ = copied({"echo": 1.0}, 3, own_backend=echo._replace(variations=({},)))
+    chances, core_use = copied({"echo": 1.0}, 3, own_backend=echo._replace(variations=({},)))
     task = Task(portfolio.Formula([[1]]), {}, MAX_SEED)
-    seeds = {backend_of(member).run(task).stats["seed"] for member in chances.members}
+    team = [*chances.members, *core_use.copies["echo"]]
+    seeds = {backend_of(member).run(task).stats["seed"] for member in team}
     assert (len(seeds), max(seeds)) == (3, MAX_SEED)
 
 
 def test_a_member_that_ignores_its_seed_is_not_copied():
-    assert names(copied({"counting": 0.9, "kissat": 0.1}, 4)[0]) == {"counting", "kissat"}
+    assert copied({"counting": 0.8, "kissat": 0.2}, 4)[1].copies.keys() == {"kissat"}
 
 
 def test_the_copies_of_a_finder_divide_its_share():
@@ -60,10 +61,10 @@ def test_the_copies_of_a_finder_divide_its_share():
 
 
 def test_look_ahead_makes_way_for_cubes_which_take_all_cores():
-    shares = {"lookahead": 0.8, "kissat": 0.1, "sp": 0.1}
-    chances, wide = copied(shares, 2)
-    assert busy(chances, wide, 2) == {"cube-and-conquer"}
-    assert busy(chances, wide, 2, {wide.name: Clock().after(100)}) == {"kissat", "sp"}
+    shares = {"lookahead": 0.9, "kissat": 0.05, "sp": 0.05}
+    chances, core_use = copied(shares, 2)
+    assert busy(chances, core_use, 2) == {"cube-and-conquer"}
+    assert busy(chances, core_use, 2, {"cube-and-conquer": Clock().after(100)}) == {"kissat", "sp"}
     assert names(copied(shares, 2, lambda member: False)[0]) == set(shares)
 
 

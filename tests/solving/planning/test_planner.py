@@ -57,8 +57,8 @@ def test_a_member_that_never_answers_gets_no_turn_even_on_a_spare_core():
 
 
 def test_the_time_limit_rules_out_a_turn_that_cannot_end_in_time():
-    planner = Planner(chances([[100, NEVER], [NEVER, 0.5]], [0.999, 0.001]), UNIT)
-    assert [first(planner, seconds_left=left) for left in (math.inf, 0.5)] == [A, B]
+    planner = Planner(chances([[10, NEVER], [NEVER, 0.3]], [0.985, 0.015]), UNIT)
+    assert [first(planner, seconds_left=left) for left in (math.inf, 0.3)] == [A, B]
 
 
 def test_work_that_must_be_repeated_counts_against_a_member():
