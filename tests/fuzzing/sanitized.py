@@ -21,12 +21,11 @@ _CHECKS = "-fno-sanitize-recover=all -fno-sanitize=pointer-overflow"
 def build():
     from Cython.Build import cythonize
 
-    from setup import DIRECTIVES, extensions
+    from setup import CYTHON_OPTIONS, extensions
 
     FOLDER.mkdir(parents=True, exist_ok=True)
     chosen = [extension for extension in extensions() if extension.name in MODULES]
-    options = {"build_dir": "build/cython", "include_path": ["."], "quiet": True}
-    for extension in cythonize(chosen, compiler_directives=DIRECTIVES, **options):
+    for extension in cythonize(chosen, quiet=True, **CYTHON_OPTIONS):
         source, library = Path(extension.sources[0]), FOLDER / f"{extension.name}.so"
         if not library.exists() or library.stat().st_mtime < source.stat().st_mtime:
             flags = [*_FLAGS.split(), *_CHECKS.split(), "-I.", "-I", sysconfig.get_path("include")]
