@@ -30,9 +30,11 @@ cdef class Peeling:
     cdef uint8_t* is_output  # by variable
     cdef int32_t* owners  # by clause: the variable that it was peeled with, or 0
     cdef uint8_t* marks  # by literal; clear between uses
+    cdef uint32_t busiest_parity  # no variable with more clauses is peeled as an XOR's output
     cdef IntVector waiting
     cdef IntVector sides[2]  # the unpeeled clauses of the variable at hand, by its sign
     cdef IntVector gate[2]  # some of those
+    cdef bint is_lopsided  # whether the gate last sampled had one value in all samples
 
     def __cinit__(self, Formula formula not None, Occurrences occurrences not None):
         cdef size_t slots = formula.num_variables + 1
@@ -43,6 +45,7 @@ cdef class Peeling:
         self.marks = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
         self.outputs = bytearray(slots)
         self.is_output = self.outputs
+        self.busiest_parity = formula.num_clauses
 
     def __dealloc__(self):
         cdef int sign
@@ -68,12 +71,30 @@ cdef class Peeling:
             if self.is_open(variable) and self.find_stolen_gate(variable):
                 self.reclaim(variable)
                 self.peel_whole_gates()
+        self.peel_out_of_order()
+        return self.outputs
+
+    cdef int peel_out_of_order(self) except -1:
+        """Now an input may lose its readers before an XOR gate above them is peeled, and pass for
+        that gate's output. So XOR gates wait, and then go to the variables with fewest clauses.
+        """
+        cdef int32_t variable
+        cdef uint32_t previous
+        self.busiest_parity = 0
         for variable in range(1, self.formula.num_variables + 1):
             if self.is_open(variable) and self.gather(variable, False):
                 if self.find_gate(variable, True):
                     self.peel(variable, self.gate)
                     self.peel_whole_gates()
-        return self.outputs
+        while self.busiest_parity < self.formula.num_clauses:
+            previous = self.busiest_parity
+            self.busiest_parity += previous // 2 + 2
+            for variable in range(1, self.formula.num_variables + 1):
+                if previous < degree(self.occurrences, variable) <= self.busiest_parity:
+                    self.signals[variable].tests = 0
+                    self.schedule(variable)
+            self.peel_whole_gates()
+        return 0
 
     cdef inline bint is_open(self, int32_t variable) noexcept:
         return not (self.is_output[variable] or self.signals[variable].is_input)
@@ -134,7 +155,7 @@ cdef class Peeling:
                     self.grow_gate(variable, sign, index)
                     return (
                         self.unpeeled_in_gate() == left
-                        and not self.is_parity()
+                        and not self.is_parity(self.gate)
                         and self.forces_one_way(self.gate, variable)
                     )
         return False
@@ -179,28 +200,36 @@ cdef class Peeling:
                 return False
         return True
 
-    cdef uint64_t forced(self, const IntVector* side, int32_t variable, uint64_t batch) noexcept:
-        cdef uint64_t samples = 0
-        cdef int32_t index
-        for index in side.items[:side.size]:
-            if clause_size(self.formula, index) <= FEW_CLAUSES:  # a longer one forces no sample
-                samples |= forcing_samples(self.formula, index, variable, batch)
-        return samples
+    cdef inline uint64_t forced(self, uint32_t index, int32_t variable, uint64_t batch) noexcept:
+        if clause_size(self.formula, index) > FEW_CLAUSES:  # too long to force any sample
+            return 0
+        return forcing_samples(self.formula, index, variable, batch)
 
     cdef bint forces_one_way(self, const IntVector* sides, int32_t variable) noexcept:
-        cdef int batch
+        cdef int batch, sign
+        cdef uint64_t[2] forced
+        cdef uint32_t place
         for batch in range(SAMPLE_BATCHES):
-            if self.forced(sides, variable, batch) != ~self.forced(sides + 1, variable, batch):
+            # The sides take turns, since most tests fail on the first few clauses of each.
+            forced[0] = forced[1] = 0
+            for place in range(max(sides[0].size, sides[1].size)):
+                for sign in range(2):
+                    if place < sides[sign].size:
+                        forced[sign] |= self.forced(sides[sign].items[place], variable, batch)
+                if forced[0] & forced[1]:
+                    return False
+            if forced[0] | forced[1] != ALL:
                 return False
+            self.is_lopsided = not (forced[0] and forced[1])
         return True
 
     cdef bint is_whole_gate(self, int32_t variable) except -1:
+        if degree(self.occurrences, variable) > self.busiest_parity and self.is_parity(self.sides):
+            return False
         if not self.forces_one_way(self.sides, variable):
             return False
-        if 0 < self.forced(self.sides, variable, 0) < ALL:
-            return True
         # Samples cannot tell a wide AND from a signal that many wide ANDs read.
-        return self.find_gate(variable, False)
+        return not self.is_lopsided or self.find_gate(variable, False)
 
     cdef bint find_gate(self, int32_t variable, bint directed) except -1:
         """Looks among `sides` for a gate, and leaves it in `gate`."""
@@ -211,7 +240,7 @@ cdef class Peeling:
             return False
         for seed in seeds.items[:min(seeds.size, <uint32_t>MOST_SEEDS)]:
             self.grow_gate(variable, sign, seed)
-            if self.gate[1 - sign].size and not (directed and self.is_parity()):
+            if self.gate[1 - sign].size and not (directed and self.is_parity(self.gate)):
                 if self.forces_one_way(self.gate, variable):
                     return True
         return False
@@ -254,17 +283,17 @@ cdef class Peeling:
                 return True
         return False
 
-    cdef bint is_parity(self) noexcept:
-        """Whether `gate` has the shape of an XOR or an equivalence."""
-        cdef uint32_t count = self.gate[0].size, length
+    cdef bint is_parity(self, const IntVector* sides) noexcept:
+        """Whether the clauses have the shape of an XOR or an equivalence."""
+        cdef uint32_t count = sides[0].size, length
         cdef int32_t index
-        if count != self.gate[1].size:
+        if count != sides[1].size:
             return False
-        for index in self.gate[0].items[:count]:
+        for index in sides[0].items[:count]:
             length = clause_size(self.formula, index)
             if length > 16 or 1U << (length - 2) != count:
                 return False
-            if self.support_hash(index) != self.support_hash(self.gate[0].items[0]):
+            if self.support_hash(index) != self.support_hash(sides[0].items[0]):
                 return False
         return True
 
