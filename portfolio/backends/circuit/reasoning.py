@@ -13,8 +13,9 @@ from portfolio.formula.cnf import Formula
 
 _FIRST_SWEEP_TICKS = 1_000_000
 _FIRST_SWEEP_TICKS_PER_LITERAL = 5
-# Later turns get a share of the search's ticks. It grows with the share of the candidates that the
-# last turn merged: a miter falls only once sweeping is through.
+# Later turns get a share of the search's ticks. It grows with the last turn's merges for each
+# candidate left, since a miter falls only once sweeping is through. It is capped, since an unrolled
+# design gains little from late merges.
 _LEAST_SWEEP_SHARE = 0.05
 _MOST_SWEEP_SHARE = 0.5
 _SHARE_PER_PROGRESS = 2
