@@ -17,8 +17,8 @@ _FIRST_SWEEP_TICKS_PER_LITERAL = 5
 # candidate left, since a miter falls only once sweeping is through. It is capped, since an unrolled
 # design gains little from late merges.
 _LEAST_SWEEP_SHARE = 0.05
-_MOST_SWEEP_SHARE = 0.5
-_SHARE_PER_PROGRESS = 2
+_MOST_SWEEP_SHARE = 0.25
+_SHARE_PER_PROGRESS = 0.5
 # Starting again from the swept formula loses the simplifications so far.
 _NODES_PER_MERGE_WORTH_A_RESTART = 300
 _MOST_NODES_KEPT_IN_MEMORY = 1_000_000
@@ -27,7 +27,7 @@ _TICKS_TO_COMPILE_A_LITERAL = 150
 _TICKS_PER_STEP = 0.5
 # The cost of enumeration is known beforehand, and that of the search is not. A search that has used
 # this share of it is likely to need much more, so enumeration takes over.
-_PATIENCE = 0.2
+_PATIENCE = 0.4
 
 
 class CircuitReasoning:
