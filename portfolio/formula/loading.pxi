@@ -10,7 +10,6 @@ from libc.string cimport strchr, strcmp
 from collections.abc import Mapping
 
 # A line of a binary file, or a mapping from variable to value, yields integers too.
-cdef tuple NOT_CLAUSES = (str, bytes, bytearray, Mapping)
 
 
 cdef inline bint is_literal(int64_t number) noexcept:
@@ -45,11 +44,19 @@ cdef bint add_plain_integers(FormulaBuilder builder, object clause) except -1:
     return True
 
 
+def is_misread_as_items(given):
+    """Whether iterating over it would yield characters, or drop a mapping's values."""
+    if isinstance(given, Mapping):
+        # `dict.fromkeys` makes an ordered set, which has no values to lose.
+        return any(value is not None for value in given.values())
+    return isinstance(given, (str, bytes, bytearray))
+
+
 cdef list checked_literals(object clause, uint32_t place):
     """The slow way, which takes any iterable and says what is wrong with it."""
     cdef list literals = []
     try:
-        if isinstance(clause, NOT_CLAUSES):
+        if is_misread_as_items(clause):
             raise TypeError
         for item in clause:
             # Python counts True as 1, which would make variable 1 of a constant.

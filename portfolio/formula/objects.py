@@ -1,13 +1,13 @@
 """Reads the Python objects that users pass as a formula. Each is read whole, or refused."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from io import IOBase
 from typing import TYPE_CHECKING, Any
 
 from portfolio.errors import InputError
 from portfolio.formula.building import whole_number
-from portfolio.formula.cnf import Formula
+from portfolio.formula.cnf import Formula, is_misread_as_items
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula
@@ -65,7 +65,11 @@ def _with_bounds(source: Any) -> Formula:
 def _formula_of(source: Any) -> Formula:
     if isinstance(source, Formula):
         return source
-    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray | Mapping | IOBase):
+    if (
+        not isinstance(source, Iterable)
+        or isinstance(source, IOBase)
+        or is_misread_as_items(source)
+    ):
         raise InputError(f"expected a path, clauses or a formula, not {type(source).__name__}")
     # Only iteration gives all the clauses of a connective: `clauses` holds at most the top one's.
     if not _is_connective(source):

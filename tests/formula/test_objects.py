@@ -129,3 +129,8 @@ def test_a_formula_that_python_sat_cannot_encode_is_refused_every_time():
     for _ in range(2):
         with pytest.raises(portfolio.InputError, match="python-sat cannot"):
             portfolio.solve(formula)
+
+
+def test_a_dictionary_without_values_serves_as_an_ordered_set():
+    assert portfolio.solve([dict.fromkeys([1, 1, 2]), [-1]]).model == [-1, 2]
+    assert portfolio.solve(dict.fromkeys([(1,), (1,), (-1,)])).status == "UNSAT"
