@@ -38,6 +38,12 @@ STRUCTURED_STAGES = (
     (("vsids-glucose",), CUTOFF),
     (("cadical", "dlis-luby"), 1.0),
 )
+# For the formulas of long/sources.csv, whose rows give the cutoff of the two strongest members.
+LONG_STAGES = (
+    (("parity", "counting", "symmetry"), 2.0),
+    (("cadical", "dlis-luby"), 0.5),
+    (("sp", "lookahead", "walksat", *_OTHER_WALKS), 0.15),
+)
 RANDOM_SYNTHETIC = ("unif-", "planted", "scale-free", "community", "graph-coloring")
 
 # For each clause length and number of variables, the ratios.
@@ -146,6 +152,16 @@ def candidate(name: str) -> Candidate:
     return Candidate.of(defaults.get(name, Member(name, name, {})))
 
 
+def collect_long(public: Path, store: Path, jobs: int | None) -> None:
+    cutoffs = [float(row["cutoff"]) for row in _sources(HERE / "long")]
+    files = public_files(public, HERE / "long")
+    for longest in sorted(set(cutoffs)):
+        chosen = [file for file, own in zip(files, cutoffs, strict=True) if own == longest]
+        for names, cutoff in ((("kissat", "vsids-glucose"), longest), *LONG_STAGES):
+            with progress_bar("formulas") as progress:
+                collect_files(chosen, store, list(map(candidate, names)), cutoff, jobs, progress)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Collects the shipped training data again.")
     parser.add_argument("work", type=Path, help="keeps the synthetic formulas and the run store")
@@ -166,6 +182,9 @@ def main() -> None:
                     kind, store, list(map(candidate, names)), cutoff, jobs, progress, warn
                 )
     export_runs(arguments.out, data=store)
+    if arguments.public:
+        collect_long(arguments.public, arguments.work / "long.runs", jobs)
+        export_runs(arguments.out / "long", data=arguments.work / "long.runs")
 
 
 if __name__ == "__main__":

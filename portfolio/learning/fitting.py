@@ -23,7 +23,8 @@ _CUTOFFS_PER_LOSS = 100
 def fit_model(data: Dataset, policy: Policy, seed: int = 0) -> Model:
     """Fits the selectors that the policy blends, and the full view if it may ask for it."""
     fallback = data.fallback
-    assert fallback is not None
+    if fallback is None:
+        raise InputError("a selector needs runs of kissat, or for MaxSAT of core-guided")
     # In this order, every so many instances are a fair sample of the winners and their times.
     data = data.subset(np.lexsort((data.par10.min(axis=1), _winners(data))))
     cheap_groups = data.cheap_groups

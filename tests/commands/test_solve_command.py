@@ -72,7 +72,7 @@ def test_json_and_warnings_keep_to_their_streams(tmp_path):
         (["solve", "-", "--backend", "kissat", "--set", "stable=7"], 2, "from 0 to 2"),
         (["solve", "-", "--timeout", "soon"], 2, "usage:"),
         (["slove"], 2, "did you mean solve?"),
-        ([], 2, "usage:"),
+        ([], 1, "<stdin>: line 2: expected a literal"),
     ],
 )
 def test_faults_get_a_message_and_no_traceback(words, code, message):

@@ -72,7 +72,8 @@ def test_every_repetition_counts(scenario):
     assert (data.par10[0].tolist(), data.features[0]) == ([335, 6], [1.5])
     evaluation = portfolio.evaluate(aslib=folder, jobs=1)
     assert (evaluation.instances, evaluation.single_best) == (4, "sure")
-    assert evaluation.virtual_best_par10 == 6 <= evaluation.par10
+    # A short run of the lucky one first can beat any one choice.
+    assert 1 < evaluation.par10 <= evaluation.virtual_best_par10 == 6
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from portfolio.solving.selector.selector import shipped_model
 from tests.processes import children_of
 
 ENDLESS = portfolio.generate("uniform", variables=2000, ratio=4.6, seed=1)
+PIGEONS = portfolio.generate("pigeonhole", holes=12)
 ONE_AT_A_TIME = threading.Lock()
 
 
@@ -22,10 +23,8 @@ def call(number):
         # Hard calls that happen to overlap would raise the heap's high-water mark.
         with ONE_AT_A_TIME:
             return portfolio.solve(ENDLESS, timeout=0.3).status == "UNKNOWN"
-    return portfolio.solve([[1, 2], [-1]], backend="kissat" if number % 2 else None).model == [
-        -1,
-        2,
-    ]
+    backend = "kissat" if number % 2 else None
+    return portfolio.solve([[1, 2], [-1]], backend=backend).model == [-1, 2]
 
 
 # A call that times out may or may not get as far as loading these.
@@ -33,6 +32,7 @@ candidates()
 prepare_jobs()
 shipped_model()
 with ThreadPoolExecutor(4) as pool:
+    assert pool.submit(portfolio.solve, PIGEONS, jobs=2).result().status == "UNSAT"
     for calls in (100, 1000):
         assert all(pool.map(call, range(calls)))
         gc.collect()

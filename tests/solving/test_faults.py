@@ -43,7 +43,7 @@ def test_a_named_pipe_waits_for_its_writer(tmp_path):
     assert result.result().model == [-1]
 
 
-@pytest.mark.parametrize(("module", "phase"), [(selector, "extract"), (kissat, "_solve")])
+@pytest.mark.parametrize(("module", "phase"), [(selector, "extract"), (kissat, "solve")])
 def test_the_timeout_covers_a_phase_that_hangs(monkeypatch, intractable, module, phase):
     monkeypatch.setattr(module, phase, hang)
     before = children_of(os.getpid())
@@ -53,7 +53,7 @@ def test_the_timeout_covers_a_phase_that_hangs(monkeypatch, intractable, module,
 
 
 def test_with_no_member_left_the_reason_names_the_cause(monkeypatch):
-    monkeypatch.setattr(kissat, "_solve", hoard)
+    monkeypatch.setattr(kissat, "solve", hoard)
     result = portfolio.solve([[1, 2]], backend="kissat", memory=100)
     assert result.status == "UNKNOWN"
     assert "kissat: out of memory" in result.reason
@@ -103,7 +103,7 @@ def test_without_a_time_limit_the_run_ends_with_the_last_complete_member(monkeyp
 
 
 def test_a_members_warning_reaches_the_user(monkeypatch):
-    monkeypatch.setattr(kissat, "_solve", lambda *_: warn_parent("no worker") or Outcome("UNSAT"))
+    monkeypatch.setattr(kissat, "solve", lambda *_: warn_parent("no worker") or Outcome("UNSAT"))
     assert portfolio.solve([[1], [-1]], backend="kissat").warnings == ["no worker"]
 
 

@@ -82,7 +82,7 @@ def test_the_shipped_model_reaches_the_right_tool(family, options, status, backe
 
 
 def test_another_complete_member_takes_over_from_a_dead_fallback(monkeypatch, endless_first_try):
-    monkeypatch.setattr(kissat, "_solve", lambda task, options: os._exit(9))
+    monkeypatch.setattr(kissat, "solve", lambda task, options: os._exit(9))
     result = portfolio.solve(random_ksat(60, 8), timeout=60, jobs=1)
     assert (result.status, result.warnings[0]) == ("UNSAT", "kissat was dropped: exit 9")
 

@@ -13,8 +13,8 @@ from portfolio.formula.cnf import Formula
 from portfolio.generators.families import generate
 from portfolio.proofs.writer import ProofWriter
 from portfolio.tuning.space import Space
-from tests.circuits import miter
-from tests.support import mixed_formula, random_ksat, run_backend
+from tests.circuits import miter, multiplier_miter
+from tests.support import mixed_formula, pigeonhole, random_ksat, run_backend
 
 BUNDLED = {"kissat": run_kissat, "cadical": run_cadical}
 # The two CDCL backends share one table and one engine.
@@ -37,8 +37,9 @@ def formulas(name):
     mixed = [mixed_formula(random.Random(seed), 18) for seed in range(6)]
     circuit = miter(random.Random(1), 8, 60)
     queue = generate("bmc", circuit="queue", width=3, steps=6, satisfiable=True)
+    hard = [pigeonhole(10, 9), multiplier_miter(11, commuted=True)]
     return {
-        "vsids-glucose": [circuit, queue, random_ksat(120, 4.4), random_ksat(300, 4.4)],
+        "vsids-glucose": [circuit, queue, *(random_ksat(n, 4.4) for n in (120, 300)), *hard],
         "walksat": [generate("coloring", vertices=150, degree=4.5), queue, circuit, *mixed],
         "sp": [random_ksat(1500, 4.1), random_ksat(300, 4.6)],
         "lookahead": [random_ksat(130, 4.4), queue, circuit, *mixed, random_ksat(220, 4.6)],
@@ -49,7 +50,9 @@ def formulas(name):
 def course(name, position, settings):
     """All that can be seen of a run."""
     with tempfile.TemporaryFile() as file:
-        proof = ProofWriter(file.fileno()) if get_backend(name).writes_proofs else None
+        # Enumeration, which the last formula of CDCL is there for, is off under a proof.
+        proves = get_backend(name).writes_proofs and (name, position) != ("vsids-glucose", 5)
+        proof = ProofWriter(file.fileno()) if proves else None
         settings = {**LIMITS.get(name, {}), **dict(settings)}
         outcome = run_backend(name, formulas(name)[position], settings, proof=proof)
         if proof is not None:
