@@ -19,13 +19,13 @@ from portfolio.solving.planning import planner
 from portfolio.solving.selector import scenarios
 
 ALTERNATIVES = (
-    (planner, "HARDNESS_TAIL", (0.3, 1.3)),
+    (planner, "HARDNESS_TAIL", (0.25, 1.2)),
     (planner, "STEEPNESS", (1.5, 5.0)),
     (planner, "OUTLIER_CHANCE", (0.01, 0.3)),
     (planner, "START_COST", (0.1, 1.5)),
     (scenarios, "LEAST_PRIOR", (0.01, 0.2)),
     (scenarios, "DISTRUST_POWER", (2.0, 16.0)),
-    (scenarios, "PRIOR_SPREAD", (0.5, 0.99)),
+    (scenarios, "PRIOR_SPREAD", (0.3, 0.9)),
     (scenarios, "SIZE_SLACK", (1.0, 1000.0)),
 )
 

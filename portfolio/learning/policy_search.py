@@ -32,7 +32,7 @@ _WITH_RESTARTS: list[Changes] = [
 ]
 _FOLDS = 4
 # A sample of this size decides as well as more would, and keeps training quick.
-_MOST_INSTANCES = 2000
+_MOST_INSTANCES = 1500
 # A few timeouts decide PAR10, so the best of several alternatives is often only the luckiest.
 _STANDARD_ERRORS = 1.5
 

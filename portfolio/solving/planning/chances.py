@@ -80,6 +80,7 @@ class Chances(NamedTuple):
 
 
 def only_fallback(fallback: Member) -> Chances:
-    """The prior: the fallback alone answers, and is as likely to need minutes as moments."""
-    needs = [4.0**power for power in range(1, 8)]
-    return Chances([fallback], [needs], [1 / len(needs)] * len(needs))
+    """The prior in which the fallback alone answers, after anything from moments to minutes. The
+    long times weigh more, since that is where training says least."""
+    powers = range(1, 8)
+    return Chances([fallback], [[4.0**k for k in powers]], [k / sum(powers) for k in powers])

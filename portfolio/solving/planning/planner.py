@@ -17,7 +17,7 @@ from portfolio.solving.planning.posterior import Posterior, point_of, time_of
 FLOOR = 0.1
 """The fallback's least share of the time. It bounds the cost of wrong chances, and lets an
 unsatisfiable formula end that was taken for one for local search."""
-HARDNESS_TAIL = 0.7
+HARDNESS_TAIL = 0.5
 """A formula may be harder than its scenario, for all members alike. To be x times as hard has the
 weight 1 / x to this power, which carries the chances past the training cutoff."""
 STEEPNESS = 2.5

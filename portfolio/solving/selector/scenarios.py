@@ -12,11 +12,11 @@ from portfolio.solving.selector.model import Assessment, Model
 
 SCENARIOS = 128
 """How many instances are taken as neighbours, and how many more for the prior."""
-LEAST_PRIOR = 0.05
+LEAST_PRIOR = 0.08
 """Even a familiar formula may be of a new family."""
 DISTRUST_POWER = 8.0
 """Trust falls slowly at first, and is gone at the model's familiar distance."""
-PRIOR_SPREAD = 0.9
+PRIOR_SPREAD = 0.6
 """The part of the prior in which the formula is like any training instance at all, which gives
 the specialists their short turns. In the rest only the fallback answers."""
 SIZE_SLACK = 6.0
