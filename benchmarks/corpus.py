@@ -14,7 +14,7 @@ class Entry(NamedTuple):
     origin: str
     sha256: str
     is_hard: bool
-    """Whether the index says that Kissat leaves it unsolved."""
+    """Whether the index says that Kissat leaves it unsolved, or gives no time."""
     expected: str | None
 
     @property
@@ -39,7 +39,7 @@ def read_index(arguments: argparse.Namespace) -> list[Entry]:
             folder / row["family"] / row["file"],
             row["origin"],
             row["sha256"],
-            ">" in row["kissat_s"],
+            ">" in row["kissat_s"] or row["kissat_s"] == "?",
             row["expected"] if row.get("expected") in ("SAT", "UNSAT") else None,
         )
         for row in rows

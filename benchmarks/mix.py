@@ -6,6 +6,7 @@ Without --all it takes the formulas whose SHA-256 ends in c, d, e or f. It resum
 
 import argparse
 import json
+import shlex
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.corpus import Entry, add_corpus_options, read_index
-from benchmarks.harness import PORTFOLIO, Timing, peer, race
+from benchmarks.harness import PORTFOLIO, SOLVE, Timing, peer, race
 from benchmarks.ledger import Ledger, Row
 from benchmarks.unseen import UnseenModels
 from portfolio.formula.reader import read
@@ -23,10 +24,14 @@ from portfolio.learning.records import instance_key
 
 HELD_OUT_DIGITS = "cdef"
 OURS, TWO_CORES, VIRTUAL_BEST = "Portfolio", "Portfolio, two cores", "virtual best member"
+WITH_PROOFS = "Portfolio, with proofs"
 PEERS = {
     "Kissat": "kissat -q -n",
     "CaDiCaL": "cadical -q -n",
     "CryptoMiniSat": "cryptominisat5 --verb 0 --printsol 0",
+    # A script of yours that runs `satsuma fix` and then Kissat.
+    "satsuma, then Kissat": "satsuma-kissat",
+    "vsids-glucose": f"{shlex.join(SOLVE)} --backend vsids-glucose",
 }
 # Lets Portfolio print its schedule after the limit. No later answer counts.
 _GRACE = 0.1
@@ -49,8 +54,9 @@ def row_of(entry: Entry, solver: str, run: Timing, limit: float) -> Row:
 
 def virtual_best(entry: Entry, data: Dataset, limit: float) -> list[Row]:
     """From the shipped runs, so without start-up or reading. Nothing if they cannot tell."""
-    times = data.par10[data.keys == instance_key(read(entry.path))]
-    if not times.size or limit > data.cutoff:
+    key = instance_key(read(entry.path))
+    times = data.par10[data.keys == key]
+    if not times.size or limit > data.cutoffs[data.keys == key].min():
         return []
     seconds = float(times.min())
     names = entry.family, entry.path.name, entry.sha256, entry.origin
@@ -59,13 +65,20 @@ def virtual_best(entry: Entry, data: Dataset, limit: float) -> list[Row]:
 
 
 def chosen_entries(arguments: argparse.Namespace) -> list[Entry]:
-    return [
+    entries = [
         entry
         for entry in read_index(arguments)
         if (arguments.all or entry.sha256[-1] in HELD_OUT_DIGITS)
         and arguments.origin in (None, entry.origin)
         and (entry.is_hard or not arguments.hard)
-    ][: arguments.count]
+        and (not arguments.families or entry.family in arguments.families)
+    ]
+    if arguments.families:
+        # Each family in turn, so that a small count covers them all.
+        families = [entry.family for entry in entries]
+        turns = {entry: families[:at].count(entry.family) for at, entry in enumerate(entries)}
+        entries.sort(key=turns.__getitem__)
+    return entries[: arguments.count]
 
 
 def main() -> None:
@@ -75,6 +88,8 @@ def main() -> None:
     parser.add_argument("--all", action="store_true", help="take formulas with any SHA-256")
     parser.add_argument("--origin", help="take only such formulas")
     parser.add_argument("--hard", action="store_true", help="take only those hard for Kissat")
+    parser.add_argument("--families", nargs="+", help="take only these")
+    parser.add_argument("--proofs", action="store_true", help="also run with DSR proofs")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--two-cores", action="store_true", help="then run on two cores too")
     arguments = parser.parse_args()
@@ -89,7 +104,13 @@ def main() -> None:
         options = ["--jobs", str(cores), "--timeout", str(limit), "--json", "-n"]
         ours = [*PORTFOLIO, "solve", "--model", models.without(entry.family), *options]
         commands = {solver: ours, **others}
-        if any((entry.sha256, name) not in ledger.rows for name in commands):
+        if arguments.proofs and cores == 1:
+            proof = f"{folder}/{entry.sha256}.dsr"
+            commands[WITH_PROOFS] = [*ours, "--proof", proof, "--proof-format", "dsr"]
+        commands = {
+            n: words for n, words in commands.items() if (entry.sha256, n) not in ledger.rows
+        }
+        if commands:
             runs = race(commands, entry.path, limit + _GRACE)
             rows = [row_of(entry, name, run, limit) for name, run in runs.items()]
             ledger.add(rows + virtual_best(entry, data, limit))

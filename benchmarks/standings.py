@@ -11,13 +11,13 @@ import plotly.graph_objects as go
 
 from benchmarks.harness import print_table
 from benchmarks.ledger import Ledger, Row
-from benchmarks.mix import OURS, PEERS, TWO_CORES, VIRTUAL_BEST
+from benchmarks.mix import OURS, PEERS, TWO_CORES, VIRTUAL_BEST, WITH_PROOFS
 from portfolio.files import atomic_write
 from portfolio.learning.intervals import ratio_interval
 
 BASELINE = "Kissat"
-SOLVERS = (OURS, TWO_CORES, *PEERS, VIRTUAL_BEST)
-_COLOURS = ("#CC3311", "#EE7733", "#332288", "#AA4499", "#009988", "#999999")
+SOLVERS = (OURS, TWO_CORES, WITH_PROOFS, *PEERS, VIRTUAL_BEST)
+_COLOURS = "#CC3311 #EE7733 #EE3377 #332288 #AA4499 #009988 #117733 #0077BB #999999".split()  # noqa: SIM905
 _DRAW = "Plotly.toImage(document.querySelector('.js-plotly-plot'), {format: 'svg'})"
 
 Columns = dict[str, list[Row]]
