@@ -131,14 +131,18 @@ def test_no_form_of_import_slips_through(text):
     assert faults(Path("portfolio/solving/solve.py"), text)
 
 
-def test_processes_has_no_import_circle():
-    paths = [path for path in SOURCES if part_of(dotted(path)) == "processes"]
+@pytest.mark.parametrize(
+    ("part", "importer", "late_import"),
+    [("processes", "pool", "cluster"), ("solving", "strategy", "selector.selector")],
+)
+def test_no_import_circle(part, importer, late_import):
+    paths = [path for path in SOURCES if part_of(dotted(path)) == part]
     modules = set(map(dotted, paths))
     graph = {module: set() for module in modules}
     for path in paths:
         for name in imported(path, (ROOT / path).read_text()):
             graph[dotted(path)] |= {name, name.rpartition(".")[0]} & modules
-    assert "portfolio.processes.cluster" in graph["portfolio.processes.pool"], "late ones count"
+    assert f"portfolio.{part}.{late_import}" in graph[f"portfolio.{part}.{importer}"]
     TopologicalSorter(graph).prepare()
 
 

@@ -84,5 +84,8 @@ def solve_into(
     finally:
         # Also when the command's alarm comes while the members are being ended.
         call.close()
-        result.explanation = call.explanation() if options.explain else []
         result.seconds = time.monotonic() - started
+        try:
+            result.explanation = call.explanation() if options.explain else []
+        except Stopped:  # only the first signal raises it
+            result.explanation = call.explanation() if options.explain else []

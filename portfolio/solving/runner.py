@@ -108,8 +108,9 @@ class Runner:
         """Why there is no answer, once no member is left."""
         if not self._failures:
             return "every member gave up"
+        kind = "complete member" if self.workers.keys() - self.gone else "member"
         causes = "; ".join(f"{name}: {cause}" for name, cause in self._failures.items())
-        return f"every member gave up or failed ({causes})"
+        return f"every {kind} gave up or failed ({causes})"
 
     def close(self) -> None:
         kill_all(self.workers.values())
@@ -124,6 +125,10 @@ class Runner:
             turns = planner.next_turns(self.clocks(), self.gone, self.request.cores, left)
             if not turns or time.monotonic() >= end:
                 return
+            is_full = len(turns) >= self.request.max_processes > 1
+            if fallback and is_full and all(turn.member != fallback for turn in turns):
+                # It keeps its process even while paused, so the last core could run nothing else.
+                turns[-1] = turns[-1]._replace(member=fallback)
             self._pause_all_but([turn.member.name for turn in turns])
             self._release_idle([turn.member for turn in turns], fallback)
             for member, _ in turns:

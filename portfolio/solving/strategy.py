@@ -120,13 +120,16 @@ class Strategy:
         lead = self._lead(unit)
         if lead is None or self._tuned is None:
             runner.follow(Planner(Chances.of_one(self._opening), unit), unit)
-        elif len(self._tuned.members) == 1:
-            return self._follow_to_the_end(runner, lead, unit)
         else:
             runner.follow(Planner(lead, unit, self._fallbacks[0]), self._tuned.lead_seconds + unit)
-        if runner.answer is None:
+        if runner.answer is not None:
+            return
+        if lead and self._tuned and len(self._tuned.members) == 1:
+            chances = lead._replace(shares={self._fallbacks[0].name: 0.5})
+        else:
             chances = self._selected(runner, instance, unit)
-            self._follow_to_the_end(runner, chances.mixed(lead, 0.5) if lead else chances, unit)
+            chances = chances.mixed(lead, 0.5) if lead else chances
+        self._follow_to_the_end(runner, chances, unit)
 
     def _lead(self, unit: float) -> Chances | None:
         """What tuned settings expect: their first member answers nine times in ten, typically in

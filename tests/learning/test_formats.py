@@ -31,7 +31,7 @@ def test_format_1_store_and_csv_open_whole(tmp_path):
     assert stored_records(store) == read_csv_folder(SAMPLES / "format-1-csv") == make_records(6)
 
 
-@pytest.mark.parametrize("sample", ["format-1.model"])
+@pytest.mark.parametrize("sample", ["format-1.model", "format-2.model"])
 def test_a_model_of_each_format_picks_and_solves(sample):
     model = load_model(SAMPLES / sample)
     for density, name in ((3.0, "walksat"), (5.0, "lookahead")):

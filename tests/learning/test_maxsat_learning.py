@@ -161,5 +161,8 @@ def test_the_samples_still_open(tmp_path):
     assert (
         stored_records(tmp_path / "runs").runs == stored_records(tmp_path / "kept").runs == expected
     )
+    assert (
+        portfolio.solve([[1], [-1]], maxsat=True, model=SAMPLES / "format-2-maxsat.model").cost == 1
+    )
     result = portfolio.solve([[1], [-1]], maxsat=True, model=SAMPLES / "format-1-maxsat.model")
     assert (result.status, result.cost) == ("OPTIMUM", 1)

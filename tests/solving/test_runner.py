@@ -133,3 +133,12 @@ def test_a_large_result_arrives_whole():
     while not worker.finished:
         wait([worker], 1)
     assert worker.result == b"x" * 1_000_000
+
+
+def test_with_a_process_for_each_core_the_fallback_is_not_left_paused():
+    planner = InOrder(*((member(name, spin(math.inf)), math.inf) for name in "ab"))
+    planner.fallback = SOUND
+    request = Request(Formula([[1]]), 0, (), None, 2, 2, time.monotonic() + 60)
+    with closing(Runner(request, Observer())) as runner:
+        runner.follow(planner)
+    assert runner.answer[0] == SOUND

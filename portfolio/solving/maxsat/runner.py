@@ -29,7 +29,7 @@ class BoardRunner(Runner):
         publish: Callable[[int, bytes], None],
     ) -> None:
         """`publish` gets the better solutions as they come, though not each of a quick series."""
-        super().__init__(request, observer)
+        super().__init__(request._replace(cores=min(request.cores, SLOTS // 2)), observer)
         self.board = objective.board
         self._objective, self._publish = objective, publish
         self._owners: list[Member] = []

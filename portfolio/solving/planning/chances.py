@@ -31,7 +31,7 @@ class Chances(NamedTuple):
     member gives up then, and infinite if it never ends."""
     weights: Sequence[float]
     shares: Mapping[str, float] = MappingProxyType({})
-    """For MaxSAT, the part of the time that goes to members for their solutions, proof or not."""
+    """Parts of the time that go to members whatever their chances, as for MaxSAT's solutions."""
 
     @classmethod
     def of_one(cls, member: Member) -> "Chances":
