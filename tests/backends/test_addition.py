@@ -3,10 +3,18 @@
 import itertools
 import random
 
+from portfolio.backends.cdcl import backend
 from portfolio.backends.simplify.addition import add_variables
 from portfolio.formula.cnf import Formula
 from tests.backends.test_cdcl import solve, solve_and_check_proof
-from tests.support import SCALE, minisat_satisfiable, pigeonhole, random_clause, satisfies
+from tests.support import (
+    SCALE,
+    minisat_satisfiable,
+    pigeonhole,
+    random_clause,
+    run_backend,
+    satisfies,
+)
 
 
 def test_at_most_one_becomes_linear():
@@ -44,3 +52,25 @@ def test_a_model_has_only_the_variables_of_the_input():
     outcome = solve(pigeonhole(10, 10))
     assert outcome.stats["added_variables"] > 0
     assert len(outcome.model) == 101
+
+
+def test_an_assumed_variable_that_is_in_no_clause_keeps_its_number():
+    pairs = [[-a, -b] for a, b in itertools.combinations(range(1, 21), 2)]
+    for assumptions in itertools.product((1, 20, -7), (21, -21), (23, -23)):
+        outcome = run_backend("vsids-glucose", pairs, assumptions=assumptions)
+        assert (outcome.status, outcome.stats["added_variables"] > 0) == ("SAT", True)
+
+
+def test_so_does_one_that_simplification_has_removed(monkeypatch):
+    """Other members may still send clauses about it."""
+    first_new = []
+
+    def noting(formula, *arguments):
+        first_new.append(formula.num_variables + 1)
+        return add_variables(formula, *arguments)
+
+    monkeypatch.setattr(backend, "add_variables", noting)
+    monkeypatch.setattr(backend, "_LARGE_FORMULA", 0)
+    clauses = [*pigeonhole(11, 10), *([variable] for variable in range(111, 200))]
+    solve(clauses, {"max_conflicts": 20_000, "simplify_interval": 100})
+    assert first_new == [200]

@@ -148,8 +148,10 @@ class _Run:
         is_small = self.task.formula.num_literals < _LARGE_FORMULA
         if not settings["add_variables"] or self.rounds != (0 if is_small else 1):
             return formula
-        # A new variable needs a number that the proof has not seen.
-        widened = with_variables(formula, proof.variables if proof else 0)
+        # A new variable needs a number that means nothing yet. One that is in no clause any more
+        # may still be assumed, or occur in the proof or in another member's clauses.
+        taken = (self.task.formula.num_variables, proof.variables if proof else 0)
+        widened = with_variables(formula, max(formula.num_variables, *taken))
         factored = add_variables(widened, settings["simplify_effort"], None)
         if factored.num_clauses >= _SIZE_WORTH_FACTORING * formula.num_clauses:
             return formula
