@@ -195,7 +195,7 @@ class Runner:
         request = self.request
         fields: dict[str, Any] = {"cores": cores, "cluster": request.cluster}
         fields |= {"assumptions": request.assumptions, "exchange": self.exchange}
-        if request.proof is not None:
+        if request.proof is not None and backend_of(member).complete:
             draft = self._proofs[member.name] = request.proof.draft()
             fields |= {"proof_descriptor": draft.descriptor, "proof_format": request.proof.format}
         return start_member(member, backend_of(member), request.formula, request.seed, **fields)

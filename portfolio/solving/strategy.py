@@ -41,7 +41,9 @@ class Needs(NamedTuple):
 
     def are_met_by(self, member: Member) -> bool:
         if self.proof is not None:
-            return self.proof in backend_of(member).proof_formats
+            # A member that never says UNSAT has nothing to prove.
+            backend = backend_of(member)
+            return self.proof in backend.proof_formats or not backend.complete
         return not self.assumptions or backend_of(member).takes_assumptions
 
     def __str__(self) -> str:

@@ -95,3 +95,10 @@ def test_a_faulty_file_is_refused_with_its_cause(tmp_path, old, new, cause):
     (tmp_path / "tuned").write_text(SAMPLE.read_text().replace(old, new))
     with pytest.raises(InputError, match=cause):
         portfolio.solve([[1]], model=tmp_path / "tuned")
+
+
+def test_local_search_runs_under_a_proof_since_a_model_needs_none(tuned, tmp_path):
+    path, clauses = tuned(WALKER, lead_seconds=600), random_ksat(2000, 15.5, k=5)
+    result = portfolio.solve(clauses, model=path, jobs=1, proof=tmp_path / "proof")
+    assert (result.backend, result.warnings) == ("walksat", [])
+    assert not (tmp_path / "proof").exists()
