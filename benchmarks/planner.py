@@ -31,7 +31,9 @@ ALTERNATIVES = (
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--shipped", action="store_true", help="only the constants as they are")
+    arguments = parser.parse_args()
     data = dataset_of(shipped_for_training(maxsat=False))
     folds, is_solved = family_folds(data), data.solved.any(axis=1)
     splits = [
@@ -39,7 +41,7 @@ def main() -> None:
         for fold in np.unique(folds)
     ]
 
-    def par2_over_kissats() -> list[float]:
+    def figures() -> list[float]:
         ours = np.zeros(len(data))
         for model, rows in splits:
             ours[rows] = [each.par10 for each in replay(model, data.subset(rows))]
@@ -48,14 +50,16 @@ def main() -> None:
             is_solved & (data.cutoffs < data.cutoff),
             is_solved & (data.cutoffs == data.cutoff),
         )
-        return [float(both[0, part].sum() / both[1, part].sum()) for part in parts]
+        kissat, best = data.par10[:, data.fallback], data.par10.min(axis=1)
+        gap = (kissat - ours)[is_solved].sum() / (kissat - best)[is_solved].sum()
+        return [float(gap), *(float(both[0, part].sum() / both[1, part].sum()) for part in parts)]
 
-    rows = [("as shipped", *par2_over_kissats())]
-    for module, name, values in ALTERNATIVES:
+    rows = [("as shipped", *figures())]
+    for module, name, values in () if arguments.shipped else ALTERNATIVES:
         for value in values:
             with patch.object(module, name, value):
-                rows.append((f"{name} = {value}", *par2_over_kissats()))
-    print_table(("PAR2 over Kissat's, where any member solves", "short runs", "long runs"), rows)
+                rows.append((f"{name} = {value}", *figures()))
+    print_table(("", "gap closed", "PAR2 over Kissat's: short runs", "at 60 s"), rows)
 
 
 if __name__ == "__main__":
