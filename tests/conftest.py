@@ -16,6 +16,8 @@ settings.register_profile(
 )
 settings.load_profile("whatever the machine")
 
+# A shell starts a background job with SIGINT ignored, and the tests of Ctrl-C would then hang.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 FIRST_HANDLERS = {
     number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM)
 }

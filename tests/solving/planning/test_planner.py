@@ -35,7 +35,7 @@ def test_an_unlikely_quick_win_comes_before_a_likely_slow_one():
 def test_a_favourite_that_overstays_gives_way():
     scenarios = [[0.1, NEVER], [NEVER, 3.0]], [0.9, 0.1]
     assert shares(*scenarios, limit=0.2) == {"a": pytest.approx(1)}
-    assert shares(*scenarios, limit=10)["b"] > 0.4
+    assert 10 * shares(*scenarios, limit=10)["b"] > 3.0, "the rival gets the time that it needs"
 
 
 def test_members_that_succeed_and_fail_together_are_not_run_side_by_side():
