@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from itertools import product
 from pathlib import Path
 from typing import IO, Any
 
@@ -56,12 +57,16 @@ def run(arguments: argparse.Namespace) -> int:
     if out is None:
         _write(generate(family, **settings), [family, *_flags(settings)], sys.stdout.buffer)
         return 0
+    is_folder = arguments.count is not None or out.is_dir()
+    variants = [settings]
+    if is_folder and FAMILIES[family].is_paired and not settings["satisfiable"]:
+        variants.append({**settings, "satisfiable": True})
     with Activity("generating") as activity:
-        for number in range(count):
+        for number, variant in product(range(count), variants):
             activity.text = f"generating formula {number + 1} of {count}"
-            options: Settings = {**settings, "seed": first_seed + number}
+            options: Settings = {**variant, "seed": first_seed + number}
             words = [family, *_flags(options)]
-            path = out / _file_name(words) if arguments.count is not None or out.is_dir() else out
+            path = out / _file_name(words) if is_folder else out
             # Its folders are made later, since bad options must leave nothing behind.
             require_writable(next(each for each in (path, *path.parents) if each.parent.exists()))
             _save(generate(family, **options), words, path)

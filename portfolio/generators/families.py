@@ -6,7 +6,7 @@ from typing import NamedTuple
 from portfolio.backends.parameters import Parameter, resolve
 from portfolio.errors import unknown_name
 from portfolio.formula.cnf import MAX_VARIABLES, Formula
-from portfolio.generators import crafted, model_checking, random_formulas
+from portfolio.generators import crafted, model_checking, random_formulas, sr
 from portfolio.generators.sampling import MAX_CLAUSE_LENGTH, Random, shuffled
 
 
@@ -15,6 +15,8 @@ class Family(NamedTuple):
     make: Callable[..., Formula]
     """Takes the seed and every option by name."""
     options: tuple[Parameter, ...]
+    is_paired: bool = False
+    """Whether a folder gets each formula together with its satisfiable twin."""
 
 
 SEED = Parameter("seed", 0, "the seed of all random choices", (0, 2**31 - 1))
@@ -45,6 +47,15 @@ FAMILIES = {
             Parameter("communities", 10, "the number of communities", (1, MAX_VARIABLES)),
             Parameter("modularity", 0.8, "the expected modularity of the communities", (0, 1)),
         ),
+    ),
+    "sr": Family(
+        "NeuroSAT's pairs of random formulas, which differ in one literal",
+        sr.sr,
+        (
+            Parameter("variables", 40, "the number of variables", (1, 1000)),
+            Parameter("satisfiable", False, "only the satisfiable twin; else a folder gets both"),
+        ),
+        is_paired=True,
     ),
     "pigeonhole": Family(
         "pigeons in holes, at most one in each",
@@ -95,8 +106,7 @@ def generate(family: str, *, seed: int = 0, shuffle: bool = False, **options: ob
     """A formula of the family. With `shuffle`, a random isomorphic copy of that same formula."""
     if family not in FAMILIES:
         raise unknown_name("family", family, FAMILIES)
-    _, make, table = FAMILIES[family]
-    settings = resolve((SEED, *table), {"seed": seed, **options})
-    formula = make(**settings)
+    settings = resolve((SEED, *FAMILIES[family].options), {"seed": seed, **options})
+    formula = FAMILIES[family].make(**settings)
     # A stream apart from all that make formulas, so that the renaming is independent of this one.
     return shuffled(formula, Random(int(settings["seed"]) + 2**32)) if shuffle else formula

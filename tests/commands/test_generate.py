@@ -29,6 +29,13 @@ def test_count_fills_a_folder_with_consecutive_seeds():
     assert found == [list(generate("uniform", ratio=r, seed=s)) for r in (2, 3) for s in (5, 6)]
 
 
+@pytest.mark.parametrize(("flags", "twins"), [([], (True, False)), (["--satisfiable"], (True,))])
+def test_a_folder_gets_sr_formulas_in_pairs(flags, twins):
+    assert main(["generate", "sr", *flags, "--count", "2", "--out", "set"]) == 0
+    found = [list(read(path)) for path in sorted(Path("set").iterdir())]
+    assert found == [list(generate("sr", satisfiable=t, seed=s)) for t in twins for s in (0, 1)]
+
+
 @pytest.mark.parametrize(("suffix", "magic"), [("gz", b"\x1f"), ("bz2", b"BZh"), ("xz", b"\xfd")])
 def test_the_suffix_chooses_the_compression(suffix, magic):
     path = Path(f"holes.cnf.{suffix}")

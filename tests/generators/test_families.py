@@ -1,6 +1,6 @@
 import zlib
 from collections import Counter
-from itertools import combinations
+from itertools import chain, combinations
 
 import networkx
 import pytest
@@ -19,6 +19,7 @@ CHECKSUMS = {
     "planted": 1440528282,
     "scale-free": 3141788911,
     "community": 3560720724,
+    "sr": 3306027114,
     "pigeonhole": 2492530052,
     "coloring": 3217116780,
     "xor-chain": 3939567005,
@@ -59,6 +60,27 @@ def test_random_clauses_have_k_distinct_variables(family, k):
     formula = generate(family, variables=50, ratio=6, k=k)
     assert (formula.num_variables, formula.num_clauses) == (50, 300)
     assert all(len(clause) == len(set(map(abs, clause))) == k for clause in formula)
+
+
+@pytest.mark.parametrize("variables", [1, 2, 5, 40])
+@pytest.mark.parametrize("shuffle", [False, True])
+def test_sr_twins_differ_in_one_literal_and_in_their_answer(variables, shuffle):
+    for seed in range(10):
+        first, twin = (
+            list(generate("sr", variables=variables, seed=seed, shuffle=shuffle, satisfiable=each))
+            for each in (False, True)
+        )
+        literals = zip(chain(*first), chain(*twin), strict=True)
+        assert [one + other for one, other in literals if one != other] == [0]
+        assert minisat_satisfiable(twin) and not minisat_satisfiable(first)
+        assert shuffle or minisat_satisfiable(first[:-1])
+        assert all(len(clause) == len(set(map(abs, clause))) for clause in first)
+
+
+def test_sr_clauses_have_the_published_lengths():
+    lengths = Counter(len(clause) for seed in range(40) for clause in generate("sr", seed=seed))
+    shares = [lengths[length] / lengths.total() for length in range(1, 6)]
+    assert shares == pytest.approx([0, 0.12, 0.352, 0.2112, 0.1267], abs=0.015)
 
 
 def test_uniform_literals_are_equally_likely():
