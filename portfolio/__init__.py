@@ -10,6 +10,7 @@ from portfolio.errors import InputError, PortfolioError, UsageError, WrongAnswer
 
 if TYPE_CHECKING:
     from portfolio.answering.batch import batch
+    from portfolio.answering.recommend import recommend
     from portfolio.answering.solve import solve
     from portfolio.answering.solver import Solver
     from portfolio.backends.conformance import check_backend
@@ -47,6 +48,7 @@ __all__ = [
     "extract_features",
     "generate",
     "import_runs",
+    "recommend",
     "report",
     "solve",
     "train",
@@ -70,6 +72,7 @@ _HOMES = {
     "extract_features": "solving.measure",
     "generate": "generators.families",
     "import_runs": "learning.exchange",
+    "recommend": "answering.recommend",
     "report": "reporting.page",
     "solve": "answering.solve",
     "train": "learning.training",

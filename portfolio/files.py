@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
 from io import FileIO
@@ -41,6 +41,17 @@ def find_instances(paths: Iterable[AnyPath]) -> list[Path]:
             found[path] = None
         else:
             raise InputError(f"{path}: no such file or folder")
+    return list(found)
+
+
+def find_readable(paths: Iterable[AnyPath], skip: Callable[[InputError], None]) -> list[Path]:
+    """As `find_instances`, but a path that leads to no formula does not stop the others."""
+    found: dict[Path, None] = {}
+    for path in paths:
+        try:
+            found |= dict.fromkeys(find_instances([path]))
+        except InputError as error:
+            skip(error)
     return list(found)
 
 

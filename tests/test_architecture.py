@@ -14,7 +14,7 @@ import portfolio
 from tests.manual_pages import ROOT, code_spans, tables
 
 TOP = "top"
-"""The package's `__init__`, its public names, and the recipes beside the shipped data."""
+"""The package's `__init__`, `__main__` and public names, and the recipes of the shipped data."""
 DATA = ("models", "training_data")
 FOLDERS = ("portfolio", "features", *DATA)
 ROWS = [code_spans(row[0]) for row in tables("docs/architecture.md")[0][1:]]
@@ -38,7 +38,7 @@ def dotted(path):
 def part_of(name):
     _, first, *rest = name.split(".")
     is_recipe = first in DATA and rest[-1:] not in ([], ["__init__"])
-    return TOP if is_recipe or first in ("__init__", "*", *portfolio.__all__) else first
+    return TOP if is_recipe or first in ("__init__", "__main__", "*", *portfolio.__all__) else first
 
 
 def imported(path, text):
@@ -133,7 +133,7 @@ def test_no_form_of_import_slips_through(text):
 
 @pytest.mark.parametrize(
     ("part", "importer", "late_import"),
-    [("processes", "pool", "cluster"), ("solving", "strategy", "selector.selector")],
+    [("processes", "pool", "cluster"), ("solving", "forecast", "selector.selector")],
 )
 def test_no_import_circle(part, importer, late_import):
     paths = [path for path in SOURCES if part_of(dotted(path)) == part]

@@ -15,18 +15,21 @@ import pytest
 
 import portfolio
 from portfolio.answering.batch import Batch
+from portfolio.answering.recommend import Recommendation
 from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend
 from portfolio.commands import by_path, minisat
 from portfolio.commands.main import COMMANDS, main
 from portfolio.errors import UsageError
-from portfolio.features.extract import ALL_GROUP_NAMES
+from portfolio.features.extract import ALL_GROUP_NAMES, get_group
+from portfolio.features.kinds import KINDS, MAXSAT_KINDS
 from portfolio.generators.families import FAMILIES
 from portfolio.learning.collection import Collected
 from portfolio.learning.evaluation import Evaluation
 from portfolio.learning.maxsat.comparison import MaxSatComparison
 from portfolio.learning.maxsat.evaluation import MaxSatEvaluation
 from portfolio.learning.records import STATUSES
-from portfolio.learning.training import Comparison, Training
+from portfolio.learning.training import Training
+from portfolio.learning.verdict import Comparison
 from portfolio.reporting.content import Finding
 from portfolio.tuning.tuner import Tuning
 from portfolio.tuning.verdict import ScoredHeldOut, Tuned
@@ -80,7 +83,8 @@ def source_text(*folders):
 @cache
 def source_words():
     text = source_text("portfolio", "features", "training_data", "benchmarks", "tests/fuzzing")
-    return {*re.findall(r"\w+", text), *re.findall(r"[\w-]+", text)}
+    features = (name for group in ALL_GROUP_NAMES for name in get_group(group).features)
+    return {*features, *re.findall(r"\w+", text), *re.findall(r"[\w-]+", text)}
 
 
 def table(page, heading):
@@ -200,6 +204,7 @@ def test_the_keys_of_solve_are_complete():
     ("page", "heading", "names"),
     [
         ("features", "group", set(ALL_GROUP_NAMES)),
+        ("recommending", "key", fields(Recommendation)),
         ("generating", "family", set(FAMILIES)),
         ("formats", "status", set(STATUSES)),
         ("retraining", "key of `--json`", fields(Evaluation)),
@@ -211,6 +216,13 @@ def test_the_keys_of_solve_are_complete():
 )
 def test_a_table_is_complete(page, heading, names):
     assert first_column(table(page, heading)) == names
+
+
+def test_every_feature_and_kind_is_listed():
+    rows = table("features", "feature")
+    listed = {name: row[1].strip("`") for row in rows for name in code_spans(row[0])}
+    assert listed == {name: g for g in ALL_GROUP_NAMES for name in get_group(g).features}
+    assert [row[0] for row in table("features", "kind")] == [k.name for k in KINDS + MAXSAT_KINDS]
 
 
 @pytest.mark.parametrize("name", PLUG_IN_CLASSES)

@@ -20,12 +20,12 @@ from portfolio.formula.objects import instance_of
 from portfolio.formula.reader import Problem, read_problem
 from portfolio.processes import machine
 from portfolio.solving.budget import MemoryBudget
-from portfolio.solving.member import backend_of
+from portfolio.solving.member import Needs, backend_of
 from portfolio.solving.planning.chances import first_try_seconds
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer, Request, Runner, Stopped
 from portfolio.solving.sources import Numbering, Source
-from portfolio.solving.strategy import Needs, Strategy
+from portfolio.solving.strategy import Strategy
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula
@@ -80,6 +80,7 @@ class Call:
         self._proof = _proof_output(options, source)
         self._strategy = self._new_strategy()
         self._explanation: list[str] = []
+        self._instance: Formula | WeightedFormula | None = None
 
     def _new_strategy(self) -> Strategy:
         options = self.options
@@ -89,7 +90,14 @@ class Call:
         )
 
     def explanation(self) -> list[str]:
-        return self._explanation or self._strategy.explanation()
+        from portfolio.solving.measure import brief_description
+
+        lines = self._explanation or self._strategy.explanation()
+        if self._instance is None:
+            return lines
+        return lines + brief_description(
+            self._instance, self._deadline - time.monotonic(), self.memory
+        )
 
     def close(self) -> None:
         if self._proof is not None:
@@ -130,7 +138,7 @@ class Call:
         """The options for the portfolio's part in a series of calls, which keeps these limits."""
         self._strategy.prepare("sat")
         self._explanation = [
-            f"picked {IN_PROCESS} in this process, and the portfolio if it is slow"
+            f"Portfolio picked {IN_PROCESS} in this process, and the others for where it is slow."
         ]
         given = self.options
         return Options(jobs=given.jobs, seed=given.seed, model=given.model, members=given.members)
@@ -138,6 +146,7 @@ class Call:
     def decide(self, formula: Formula) -> None:
         self._strategy.prepare("sat")
         numbering = Numbering(formula, self.assumptions, may_renumber=self._proof is None)
+        self._instance = numbering.formula
         if self._is_decided_in_process(numbering):
             return
         request = self._request(numbering.assumptions, numbering.formula)
@@ -166,7 +175,7 @@ class Call:
             return False
         seconds = round(time.monotonic() - started, 4)
         self.result.schedule = [{"member": IN_PROCESS, "backend": IN_PROCESS, "seconds": seconds}]
-        self._explanation = [f"picked {IN_PROCESS} for a first try in this process"]
+        self._explanation = [f"Portfolio picked {IN_PROCESS} for a first try in this process."]
         self._record(IN_PROCESS, outcome, numbering)
         return True
 
@@ -208,6 +217,7 @@ class Call:
             raise UsageError("a solver of your own cannot be a MaxSAT member: leave out --members")
         self._strategy.prepare("maxsat")
         reduction = Reduction(instance)
+        self._instance = reduction.instance
         request = self._request((), reduction.instance.hard, reduction.instance.soft)
         optimise(self.result, reduction, self._strategy, request, self.observer)
 

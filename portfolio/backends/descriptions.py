@@ -39,3 +39,9 @@ def telling_settings(settings: Mapping[str, object]) -> dict[str, str]:
     member that runs alone give up on formulas without its structure.
     """
     return {name: str(value).lower() for name, value in settings.items() if name != "fallback"}
+
+
+def solve_flags(backend: str, settings: Mapping[str, object]) -> list[str]:
+    """The words after `portfolio solve` that run the member alone."""
+    own = telling_settings(settings).items()
+    return ["--backend", backend, *(word for n, value in own for word in ("--set", f"{n}={value}"))]

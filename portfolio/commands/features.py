@@ -12,7 +12,7 @@ from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import Activity, StatusLine, printable
 from portfolio.errors import InputError
 from portfolio.features.extract import ALL_GROUP_NAMES, GROUP_NAMES, Measurement, extract, get_group
-from portfolio.files import csv_text, find_instances, unpacked_suffix
+from portfolio.files import csv_text, find_readable, unpacked_suffix
 from portfolio.formula.reader import read_instance
 from portfolio.solving.measure import without_gaps
 
@@ -45,12 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         errors.append(error)
         StatusLine().say(f"portfolio: {error}")
 
-    files: dict[Path, None] = {}
-    for path in arguments.paths:
-        try:
-            files |= dict.fromkeys(find_instances([path]))
-        except InputError as error:
-            complain(error)
+    files = find_readable(arguments.paths, complain)
 
     def results(groups: Sequence[str] | None) -> Iterator[tuple[Path, Measurement]]:
         activity = Activity("measuring")

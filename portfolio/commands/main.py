@@ -19,6 +19,7 @@ from portfolio.errors import PortfolioError, UsageError
 COMMANDS = {
     "solve": "solve a CNF formula or a MaxSAT instance",
     "batch": "solve many files, and compare with one backend",
+    "recommend": "rank the members for your formulas, and say why",
     "verify": "check a model or a proof from any solver",
     "features": "measure the structure of formulas",
     "backends": "list the backends and their parameters",

@@ -13,7 +13,8 @@ from portfolio.learning.callbacks import Warn
 from portfolio.learning.records import member_key
 from portfolio.solving.member import COMMAND, FALLBACK, FIRST_FINDER, MAXSAT_FALLBACK, Member
 from portfolio.solving.members_file import read_members
-from portfolio.solving.tuned_file import is_tuned_file, read_tuned
+from portfolio.solving.selector.stored import is_tuned_file
+from portfolio.solving.tuned_file import read_tuned
 
 # The specialists give up where they find no structure, since Kissat runs beside them anyway.
 DEFAULT_MEMBERS = (

@@ -13,6 +13,9 @@ from portfolio.solving.planning.planner import Clock, Planner
 from portfolio.solving.selector.model import Features, Model
 from portfolio.solving.selector.selector import consult
 
+CONSULTING_SECONDS = 0.04
+"""What a process of its own spends on imports, the model and planning if it has to measure."""
+
 Step = str | tuple[str, float]
 """A group of features, or a member and its seconds."""
 
@@ -23,6 +26,10 @@ class Replayed(NamedTuple):
     lead: int
     """The member that is most likely to win."""
 
+    @property
+    def has_measured(self) -> bool:
+        return bool(self.steps)
+
 
 def replay(model: Model, data: Dataset) -> list[Replayed]:
     return [replay_instance(model, data, row) for row in range(len(data))]
@@ -32,17 +39,25 @@ def replay_instance(model: Model, data: Dataset, row: int) -> Replayed:
     """The steps end with the time that each member has had."""
     columns = {member.name: column for column, member in enumerate(data.members)}
     fallback, unit = model.members[model.fallback], float(data.first_try_seconds[row])
-    opening = columns.get((fallback if model.anytime is None else FIRST_FINDER).name)
-    if opening is not None and data.solved[row, opening] and data.seconds[row, opening] <= unit:
-        return Replayed(float(data.seconds[row, opening]), [], opening)
+    features, length = data.features_of(row), unit
+    first = fallback if model.anytime is None else FIRST_FINDER
+    literals, clauses = (features.get(name) or 0 for name in ("literals", "clauses"))
+    if model.opening and model.opening.suits(literals, clauses):
+        first, length = model.members[model.opening.member], max(model.opening.seconds, unit)
+    opening = columns.get(first.name)
+    if opening is not None and data.seconds[row, opening] <= length:
+        if data.solved[row, opening]:
+            return Replayed(float(data.seconds[row, opening]), [], opening)
+        if data.gave_up[row, opening] and length > unit:
+            length = float(data.seconds[row, opening])
     groups: list[str] = []
 
     def measure(more: Sequence[str]) -> Features:
         groups.extend(more)
-        return data.features_of(row)
+        return features
 
     chances = consult(model, measure, unit)[0]
-    clocks = {} if opening is None else {data.members[opening].name: Clock().after(unit)}
+    clocks = {} if opening is None else {first.name: Clock().after(length)}
     measuring, cutoff = data.seconds_to_measure(row, groups), float(data.cutoffs[row])
     has_end = data.solved[row] | data.gave_up[row]
     ends = {name: float(data.seconds[row, at]) for name, at in columns.items() if has_end[at]}

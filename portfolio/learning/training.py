@@ -1,8 +1,10 @@
 """From a user's formulas to a model file, and an honest account of what it gains."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -11,36 +13,21 @@ from portfolio.features.extract import ALL_GROUP_NAMES
 from portfolio.files import AnyPath, find_instances, is_same_file, require_writable
 from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.collection import DEFAULT_CUTOFF, collect, path_list
-from portfolio.learning.cross_validation import folds_by_instance, out_of_fold, without
 from portfolio.learning.dataset import Dataset, dataset_of
 from portfolio.learning.exchange import shipped_for_training, stored_records
 from portfolio.learning.hosts import host_caveat, hosts_by_instance, timing_hosts
-from portfolio.learning.intervals import Interval, ratio_interval
 from portfolio.learning.maxsat.comparison import MaxSatComparison, compare_maxsat
-from portfolio.learning.policy_search import FEWEST_INSTANCES, replay_held_out, train_model
+from portfolio.learning.policy_search import FEWEST_INSTANCES, train_model
+from portfolio.learning.real_solves import time_solves
 from portfolio.learning.records import Records
-from portfolio.learning.replay import replay
 from portfolio.learning.store import Store
+from portfolio.learning.verdict import Comparison, HeldOut, Timer
 from portfolio.processes import machine
+from portfolio.solving.member import COMMAND
 from portfolio.solving.selector.model_file import save_model
-from portfolio.solving.selector.selector import shipped_model
 
-_FOLDS = 5
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """PAR10 on those of the user's instances that some member solved."""
-
-    instances: int
-    par10: float
-    """Of new models, each without the instances that it is scored on."""
-    shipped_par10: float
-    kissat_par10: float
-    virtual_best_par10: float
-    speedup: float
-    """Over the shipped model."""
-    speedup_interval: Interval
+# Real solves go on for this part of the time that the recorded runs took, within these seconds.
+_TIMED_SHARE, _TIMED_SECONDS = 0.2, (4.0, 120.0)
 
 
 @dataclass(frozen=True)
@@ -101,16 +88,37 @@ def train(
     if caveat := host_caveat(own):
         warn(caveat)
     dataset = own_data if own_data and from_scratch else _with_shipped(own, maxsat, warn)
-    compare = compare_maxsat if maxsat else _compare
     # A few formulas among the shipped ones cannot change which policy is best.
-    searches = own_data is None or len(own_data) >= FEWEST_INSTANCES
-    save_model(train_model(dataset, searches), out)
+    model = train_model(dataset, own_data is None or len(own_data) >= FEWEST_INSTANCES)
+    comparison: Comparison | MaxSatComparison | None = None
+    solved = own_data and own_data.subset(own_data.solved.any(axis=1))
+    if solved and len(solved) >= 2 and not maxsat:
+        with TemporaryDirectory(prefix="portfolio-") as folder:
+            held_out = HeldOut(dataset, solved, folder, cores)
+            save_model(held_out.opened(model), out)
+            # A cluster's formulas may well be too much for this machine.
+            timer = _timer([] if cluster else files, solved, jobs, members, warn)
+            comparison = held_out.compare(timer)
+    else:
+        save_model(model, out)
+        comparison = compare_maxsat(dataset, own_data, cores) if own_data and maxsat else None
     return Training(
         instances=len(dataset),
         own_instances=len(own_data or ()),
         data=None if data is None else os.fspath(data),
-        comparison=compare(dataset, own_data, cores) if own_data else None,
+        comparison=comparison,
     )
+
+
+def _timer(
+    files: Sequence[Path], own: Dataset, jobs: int | None, members: AnyPath | None, warn: Warn
+) -> Timer:
+    # The limit is on the wall clock, so it leaves room for a busy machine.
+    common = [f"--timeout={2 * own.cutoff + 2}", *([f"--jobs={jobs}"] if jobs else [])]
+    if members is not None and any(member.backend == COMMAND for member in own.members):
+        common.append(f"--members={os.fspath(members)}")
+    budget = float(np.clip(_TIMED_SHARE * own.seconds.sum(), *_TIMED_SECONDS))
+    return lambda ways: time_solves(files, ways, common, budget, warn)
 
 
 def default_store(out: AnyPath) -> str:
@@ -151,25 +159,3 @@ def _with_shipped(own: Records, maxsat: bool, warn: Warn) -> Dataset:
         merged.add(replace(shipped, runs=comparable))
         merged.add(own)
         return dataset_of(merged.load(), maxsat)
-
-
-def _compare(everything: Dataset, own: Dataset, cores: int) -> Comparison | None:
-    solved = own.subset(np.flatnonzero(own.solved.any(axis=1)))
-    if len(solved) < 2 or own.fallback is None:
-        return None
-
-    def held_out(known: Dataset, new: Dataset) -> list[float]:
-        # The default policy, since the one that was chosen has seen the held-out instances.
-        return [each.par10 for each in replay_held_out(without(everything, new), new, False)]
-
-    (par10,) = out_of_fold(held_out, solved, [folds_by_instance(solved, _FOLDS)], cores)
-    ours, shipped = np.array(par10), np.array([e.par10 for e in replay(shipped_model(), solved)])
-    return Comparison(
-        instances=len(solved),
-        par10=float(ours.mean()),
-        shipped_par10=float(shipped.mean()),
-        kissat_par10=float(solved.par10[:, own.fallback].mean()),
-        virtual_best_par10=float(solved.par10.min(axis=1).mean()),
-        speedup=float(shipped.sum() / ours.sum()),
-        speedup_interval=ratio_interval(shipped, ours),
-    )

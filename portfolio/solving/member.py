@@ -38,6 +38,24 @@ def backend_of(member: Member) -> Backend:
     return member.own_backend or get_backend(member.backend)
 
 
+class Needs(NamedTuple):
+    """What a call asks of every member."""
+
+    assumptions: bool = False
+    proof: str | None = None
+    """Its format."""
+
+    def are_met_by(self, member: Member) -> bool:
+        if self.proof is not None:
+            # A member that never says UNSAT has nothing to prove.
+            backend = backend_of(member)
+            return self.proof in backend.proof_formats or not backend.complete
+        return not self.assumptions or backend_of(member).takes_assumptions
+
+    def __str__(self) -> str:
+        return "take assumptions" if self.proof is None else f"write a {self.proof.upper()} proof"
+
+
 def start_member(
     member: Member,
     backend: Backend,

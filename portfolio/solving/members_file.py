@@ -1,11 +1,8 @@
 """The TOML file in which users add members: backends with settings, or solvers of their own."""
 
-import shlex
-import shutil
 import tomllib
 from typing import Any
 
-from portfolio.backends.command import command_backend
 from portfolio.backends.interface import Backend
 from portfolio.backends.parameters import resolve
 from portfolio.backends.registry import get_backend
@@ -51,6 +48,9 @@ def _member(name: str, table: Any) -> tuple[Member, Backend]:
     for key in table.keys() - allowed:
         raise unknown_name("key", key, allowed)
     if "command" in table:
+        # Only now, since tuned settings come this way too, and their runs may be short.
+        from portfolio.backends.command import command_backend
+
         words = _command_words(table["command"])
         if not isinstance(complete := table.get("complete", False), bool):
             raise UsageError("complete must be true or false")
@@ -63,6 +63,9 @@ def _member(name: str, table: Any) -> tuple[Member, Backend]:
 
 
 def _command_words(command: Any) -> list[str]:
+    import shlex
+    import shutil
+
     try:
         words = shlex.split(command) if isinstance(command, str) else list(map(str, command))
     except (TypeError, ValueError) as error:

@@ -1,8 +1,5 @@
 """The file that `tune` writes: a members file with a version, which never holds a command."""
 
-import json
-import os
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from portfolio.backends.registry import get_backend
@@ -10,11 +7,9 @@ from portfolio.errors import InputError, UsageError
 from portfolio.files import AnyPath, atomic_write
 from portfolio.solving.member import Member
 from portfolio.solving.members_file import members_of, read_toml
+from portfolio.solving.selector.stored import PROBLEM_NAMES, TUNED_MARK
 
 FORMAT_VERSION = 1
-MARK = "portfolio-tuned"
-PROBLEM_NAMES = {"sat": "SAT", "maxsat": "MaxSAT"}
-_SNIFFED_BYTES = 4096
 _LONGEST_LEAD = 1e9
 
 
@@ -34,17 +29,10 @@ class TunedSettings(NamedTuple):
             )
 
 
-def is_tuned_file(path: AnyPath) -> bool:
-    # A pipe cannot be read twice, so it is left for a trained model.
-    if os.path.isfile(path):
-        with suppress(OSError), open(path, "rb") as file:
-            start = file.read(_SNIFFED_BYTES).replace(b"\0", b"")  # UTF-16 has zeros
-            return MARK.encode() in start and not start.startswith(b"portfolio-model ")
-    return False
-
-
 def write_tuned(tuned: TunedSettings, path: AnyPath) -> None:
-    lines = [f"{MARK} = {FORMAT_VERSION}"]
+    import json
+
+    lines = [f"{TUNED_MARK} = {FORMAT_VERSION}"]
     if tuned.lead_seconds:
         lines.append(f"lead_seconds = {float(f'{tuned.lead_seconds:.3g}')}")
     for member in tuned.members:
@@ -65,9 +53,9 @@ def read_tuned(path: AnyPath) -> TunedSettings:
 
 
 def _settings(rest: dict[str, Any], path: AnyPath) -> TunedSettings:
-    version, lead_seconds = rest.pop(MARK, None), rest.pop("lead_seconds", 0.0)
+    version, lead_seconds = rest.pop(TUNED_MARK, None), rest.pop("lead_seconds", 0.0)
     if type(version) is not int or version < 1:
-        raise InputError(f"{path}: not a file of tuned settings: it lacks `{MARK} = 1`")
+        raise InputError(f"{path}: not a file of tuned settings: it lacks `{TUNED_MARK} = 1`")
     if version != FORMAT_VERSION:
         raise InputError(
             f"{path}: the settings have format {version}, and this release reads "

@@ -22,7 +22,8 @@ from portfolio.learning.collection import DEFAULT_CUTOFF, checked_seconds, open_
 from portfolio.learning.store import Store
 from portfolio.processes import machine
 from portfolio.solving.member import Member
-from portfolio.solving.tuned_file import PROBLEM_NAMES, TunedSettings, write_tuned
+from portfolio.solving.selector.stored import PROBLEM_NAMES
+from portfolio.solving.tuned_file import TunedSettings, write_tuned
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget, Campaign, Plan, Standing
 from portfolio.tuning.cases import Problem, read_problems, split

@@ -46,7 +46,7 @@ def test_the_result_tells_who_answered(no_members):
     result = portfolio.solve(np.array([[1, 2], [-1, -1]]), explain=True, memory=100, jobs=1)
     assert (result.model, result.core, result.reason) == ([-1, 2], None, None)
     assert [(each["member"], each["backend"]) for each in result.schedule] == [("cadical",) * 2]
-    assert result.explanation[0].startswith(f"picked {result.backend} ")
+    assert f"picked {result.backend} " in result.explanation[0]
     assert result.stats["conflicts"] == 0 < result.seconds
 
 

@@ -11,7 +11,7 @@ from portfolio.backends.parameters import resolve
 from portfolio.backends.registry import get_backend
 from portfolio.solving.member import COMMAND, Member
 from portfolio.solving.planning.planner import FLOOR, Planner
-from portfolio.solving.selector.explain import explain
+from portfolio.solving.selector.explain import Choice
 from portfolio.solving.selector.forest import Forest
 from portfolio.solving.selector.model import (
     Anytime,
@@ -21,8 +21,9 @@ from portfolio.solving.selector.model import (
     Scale,
     View,
 )
-from portfolio.solving.selector.model_file import load_model, save_model
-from portfolio.solving.selector.selector import check_names, consult
+from portfolio.solving.selector.model_file import save_model, whole_model
+from portfolio.solving.selector.selector import consult, usable_model
+from portfolio.solving.selector.stored import FORMAT_VERSION, Opening, StoredModel
 from portfolio.solving.tuned_file import read_tuned
 from tests.fuzzing.target import Target, written
 
@@ -32,13 +33,17 @@ _UNIT = 10.0
 
 
 def sealed(body):
-    version = 1 if b'"reserve"' in body else 2
+    version = 1 if b'"reserve"' in body else FORMAT_VERSION
     return b"portfolio-model %d\n%08x\n%s" % (version, zlib.crc32(body), body)
 
 
 def check_model(data, folder):
     path = written(folder / "model", sealed(data))
-    model = load_model(path, "maxsat" if b"incomplete" in data else "sat")
+    stored = StoredModel(path, "maxsat" if b"incomplete" in data else "sat")
+    if stored.opening:
+        stored.require_backends()
+        assert stored.opening.suits(0, 0) == (stored.opening.literals[0] == 0)
+    model = whole_model(stored)
     fallback = model.members[model.fallback]
     for features in _FEATURES:
         chances, _, assessment = consult(model, lambda groups, known=features: known, _UNIT)
@@ -46,8 +51,10 @@ def check_model(data, folder):
         shares = planner.shares_by(10 * _UNIT)
         assert math.isclose(sum(shares.values()), 1, rel_tol=1e-6)
         assert shares.get(fallback.name, 0) > FLOOR / 10 or chances.shares
-    assert all(explain(model, features, assessment, planner))
-    check_names(model, path)
+    choice = Choice(model, _FEATURES[0], assessment, chances, _UNIT)
+    assert all(choice.reasons()) and choice.schedule(fallback)
+    assert sorted(m.name for m in choice.ranking()) == sorted(m.name for m in model.members)
+    usable_model(stored)
 
 
 def check_tuned(data, folder):
@@ -98,7 +105,7 @@ def small_model(problem="sat"):
         policy=Policy({"weighting": 1, "p": 1, "k": 1}, 3),
     )
     if problem == "sat":
-        return model
+        return model._replace(opening=Opening(1, 0.5, [100, 900], [2.5, 3.5]))
     backends = ("core-guided", "linear", "weighting")
     return model._replace(
         members=[Member(name, backend, {}) for name, backend in zip("abc", backends, strict=True)],

@@ -31,7 +31,7 @@ def test_format_1_store_and_csv_open_whole(tmp_path):
     assert stored_records(store) == read_csv_folder(SAMPLES / "format-1-csv") == make_records(6)
 
 
-@pytest.mark.parametrize("sample", ["format-1.model", "format-2.model"])
+@pytest.mark.parametrize("sample", ["format-1.model", "format-2.model", "format-3.model"])
 def test_a_model_of_each_format_picks_and_solves(sample):
     model = load_model(SAMPLES / sample)
     for density, name in ((3.0, "walksat"), (5.0, "lookahead")):
@@ -39,6 +39,11 @@ def test_a_model_of_each_format_picks_and_solves(sample):
         chances = consult(model, lambda groups, known=features: known, 0.02)[0]
         assert next(iter(chances.likely_winners())) == name
     assert portfolio.solve(random_ksat(220, 5), model=SAMPLES / sample).status == "UNSAT"
+
+
+def test_only_format_3_has_an_opening():
+    assert load_model(SAMPLES / "format-2.model").opening is None
+    assert load_model(SAMPLES / "format-3.model").opening == (2, 0.5, [900, 9000], [2.7, 3.3])
 
 
 def test_the_key_of_an_instance_never_changes():
@@ -110,7 +115,7 @@ def test_a_newer_or_foreign_store_is_refused_and_left_alone(tmp_path, statement,
     ("damage", "message"),
     [
         (lambda data: b"\x80\x04" + data, "not a Portfolio model"),
-        (lambda data: data.replace(b"model 1", b"model 3", 1), "format 3"),
+        (lambda data: data.replace(b"model 1", b"model 4", 1), "format 4"),
         (lambda data: data[:-1], "checksum"),
     ],
 )

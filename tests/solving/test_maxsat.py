@@ -45,7 +45,7 @@ def test_the_portfolio_agrees_with_brute_force(seed):
 def test_clauses_as_maxsat_with_an_explanation():
     result = portfolio.solve(pigeonhole(5, 3), maxsat=True, explain=True)
     assert (result.status, result.cost) == ("OPTIMUM", 2)
-    assert result.explanation[0].startswith("for solutions, picked")
+    assert result.explanation[0].startswith("For solutions, the model picked")
 
 
 def test_vast_gaps_between_variables():

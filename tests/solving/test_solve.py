@@ -78,7 +78,7 @@ def test_the_shipped_model_reaches_the_right_tool(family, options, status, backe
     result = portfolio.solve(formula, jobs=1, timeout=60, explain=True)
     assert result.status == status
     # Another member may be first by luck, so it is the pick that counts.
-    assert result.explanation[0].startswith(tuple(f"picked {name}" for name in backends))
+    assert any(f"picked {name}" in result.explanation[0] for name in backends)
 
 
 def test_another_complete_member_takes_over_from_a_dead_fallback(monkeypatch, endless_first_try):

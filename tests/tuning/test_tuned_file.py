@@ -33,12 +33,21 @@ def test_format_1_reads_and_is_what_is_written(tuned):
     assert tuned(*settings.members, lead_seconds=0.5).read_text() == SAMPLE.read_text()
 
 
-def test_a_lone_incomplete_member_leads_and_the_fallback_refutes(tuned):
+def test_a_lone_incomplete_member_leads_and_the_fallback_refutes(tuned, monkeypatch):
+    monkeypatch.setattr("portfolio.solving.tuned_forecast._LONGEST_ALONE", 0.1)
     path, clauses = tuned(WALKER, lead_seconds=600), random_ksat(2000, 15.5, k=5)
     result = portfolio.solve(clauses, model=path, jobs=1)
     assert result.backend == "walksat" and satisfies(result.model, clauses)
     refuted = portfolio.solve(pigeonhole(6, 5), model=path, jobs=1)
     assert (refuted.status, refuted.backend) == ("UNSAT", "kissat")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_lead_has_a_short_run_to_itself(tuned, jobs):
+    path = tuned(Member("cadical-tuned", "cadical", {"walk": False}), lead_seconds=600)
+    result = portfolio.solve(pigeonhole(7, 6), model=path, jobs=jobs, explain=True)
+    assert [turn["member"] for turn in result.schedule] == ["cadical-tuned"]
+    assert "picked cadical-tuned to start at once" in result.explanation[0]
 
 
 def test_a_member_that_cannot_serve_is_left_out(tuned):

@@ -1,42 +1,124 @@
-"""Says in a few lines why a plan was made."""
+"""What a model made of a formula: a ranking of its members, and the reasons in sentences."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from math import log1p, sqrt
+from typing import NamedTuple
+
+from portfolio.features.description import sentence
+from portfolio.features.words import SIZE_FEATURES, STATEMENTS, shown, statement
+from portfolio.solving.member import Member
+from portfolio.solving.planning.chances import Chances, first_try_seconds
 from portfolio.solving.planning.planner import Planner
-from portfolio.solving.selector.model import Assessment, Features, Model
+from portfolio.solving.selector.model import MISSING, Assessment, Features, Model
 
-_SHOWN_FEATURES = 4
 _SHOWN = 3
 _MOMENTS = (1, 10, 100)
+# In ranking, a run that gives up or never ends counts as this many cutoffs.
+_NEVER = 1000
+# On the scale of ranks: a value any nearer to the median sets no formula apart.
+_UNUSUAL = 0.15
 
 
-def explain(
-    model: Model, features: Features, assessment: Assessment, planner: Planner
-) -> list[str]:
-    winners = planner.chances.likely_winners()
-    pick = f"picked {next(iter(winners))}; the chance of being the fastest: {_largest(winners)}"
-    lines = [pick if model.anytime is None else f"for the proof, {pick}"]
-    if finders := planner.chances.shares:
-        lines.insert(0, f"for solutions, picked {' and '.join(finders)}")
-    families: dict[str, float] = {}
-    for family, weight in zip(model.families, assessment.weights, strict=True):
-        families[family] = families.get(family, 0.0) + weight
-    like = "unlike any formula that the model was trained on; nearest are"
-    plans = (f"by {limit} s, {_largest(planner.shares_by(limit))}" for limit in _MOMENTS)
-    return [
-        *lines,
-        f"deciding features: {_deciding_features(model, features)}",
-        f"{'most like' if assessment.distance < 1 else like}: {_largest(families)}",
-        f"schedule: {'; '.join(plans)}",
-    ]
+class Choice(NamedTuple):
+    model: Model
+    features: Features
+    assessment: Assessment
+    chances: Chances
+    unit: float
+
+    def ranking(self) -> list[Member]:
+        """A member that is more likely than not the fastest comes first. The rest go by their
+        expected logarithm of time, so that a long shot does not pass a steady second. Where a
+        MaxSAT proof is unlikely, those that should find the best solutions come before them all."""
+        chances, limit = self.chances, _NEVER * self.model.cutoff / first_try_seconds(0)
+        winners, shares = chances.likely_winners(), {} if self._expects_proof() else chances.shares
+
+        def order(member: Member) -> tuple[float, bool, float]:
+            needs = (need if 0 <= need < limit else limit for need in chances.needs_of(member.name))
+            cost = sum(w * log1p(need) for w, need in zip(chances.weights, needs, strict=True))
+            return -shares.get(member.name, 0), winners[member.name] <= 0.5, cost
+
+        return sorted(chances.members, key=order)
+
+    def _expects_proof(self) -> bool:
+        limit = self.model.cutoff / first_try_seconds(0)
+        scenarios = zip(self.chances.weights, *self.chances.needs, strict=True)
+        return sum(w for w, *needs in scenarios if any(0 <= n < limit for n in needs)) > 0.5
+
+    def reasons(self) -> list[str]:
+        return [*self._picks(), *self._distinctions(), self._likeness()]
+
+    def _picks(self) -> Iterator[str]:
+        winners, finders = self.chances.likely_winners(), self.chances.shares
+        if self.model.anytime is None:
+            yield f"The model picked {_odds(self.ranking()[0].name, winners)}."
+            return
+        names = _listed(sorted(finders, key=lambda name: -finders[name]))
+        yield f"For solutions, the model picked {names}, as best on similar instances."
+        yield f"For the proof, it picked {_odds(next(iter(winners)), winners)}."
+        likely = "likely" if self._expects_proof() else "unlikely"
+        yield f"Going by similar instances, a proof within {self.model.cutoff:g} s is {likely}."
+
+    def _distinctions(self) -> Iterator[str]:
+        """The features that the forest relied on and that are far from typical, one on a topic."""
+        view, points = self.model.cheap, memoryview(self.model.points).cast("f")
+        point = view.point(self.features)
+        found = []
+        for column, gain in enumerate(view.neighbours.influence(point)):
+            scale = view.scales[column]
+            name, value = scale.feature, self.features.get(scale.feature)
+            if value is None or name not in STATEMENTS or name in SIZE_FEATURES:
+                continue
+            ranks = sorted(rank for rank in points[column :: len(point)] if rank > MISSING) or [0]
+            median = ranks[len(ranks) // 2]
+            text = _contrast(name, value, round(scale.value(round(median, 4)), 6))
+            if text and (distance := abs(point[column] - median)) >= _UNUSUAL:
+                found.append((sqrt(max(gain, 0)) * distance, name.partition("_")[0], text))
+        best: dict[str, str] = {}
+        for _, topic, text in sorted(found, reverse=True):
+            best.setdefault(topic, text)
+        return map(sentence, list(best.values())[:_SHOWN])
+
+    def _likeness(self) -> str:
+        families: dict[str, float] = Counter()
+        for family, weight in zip(self.model.families, self.assessment.weights, strict=True):
+            families[family] += weight
+        if self.assessment.distance < 1:
+            return f"Of the families in training, it is most like {_largest(families)}."
+        return (
+            "It is unlike any formula that the model was trained on, so the pick is only a "
+            "default: `portfolio train` on formulas of its kind may find a better one."
+        )
+
+    def schedule(self, fallback: Member) -> str:
+        planner = Planner(self.chances, self.unit, fallback)
+        plans = (f"by {limit} s, {_largest(planner.shares_by(limit))}" for limit in _MOMENTS)
+        return f"While nothing answers, one core's time is shared like this: {'; '.join(plans)}."
 
 
-def _deciding_features(model: Model, features: Features) -> str:
-    influence = model.cheap.neighbours.influence(model.cheap.point(features))
-    ranked = sorted(zip(influence, model.cheap.scales, strict=True), key=lambda pair: -pair[0])
-    values = [(scale.feature, features.get(scale.feature)) for _, scale in ranked]
-    known = [f"{name} {value:.4g}" for name, value in values if value is not None]
-    return ", ".join(known[:_SHOWN_FEATURES])
+def _odds(pick: str, winners: Mapping[str, float]) -> str:
+    rivals = [f"{p:.0%} for {name}" for name, p in winners.items() if name != pick and p >= 0.005]
+    against = f", against {_listed(rivals[:2])}" if rivals else ""
+    return f"{pick}: its chance of being the fastest is {winners[pick]:.0%}{against}"
 
 
-def _largest(parts: dict[str, float]) -> str:
+def _contrast(name: str, value: float, typical: float) -> str | None:
+    """None if there is nothing to tell."""
+    text = statement(name, value)
+    if "{}" not in STATEMENTS[name]:
+        return text if value else None
+    if shown(name, value) == shown(name, typical):
+        return None
+    if typical == 0:
+        return f"{text}; the typical formula has none"
+    return f"{text}, against {shown(name, typical)} in the typical formula"
+
+
+def _largest(parts: Mapping[str, float]) -> str:
     ranked = sorted(parts.items(), key=lambda entry: -entry[1])[:_SHOWN]
-    return ", ".join(f"{name} {part:.0%}" for name, part in ranked if part >= 0.005)
+    return _listed([f"{name} ({part:.0%})" for name, part in ranked if part >= 0.005])
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from portfolio.solving.member import Member
 from portfolio.solving.selector.forest import Forest, nearest
+from portfolio.solving.selector.stored import Opening
 
 Features = Mapping[str, float | None]
 
@@ -113,6 +114,8 @@ class Model(NamedTuple):
     policy: Policy
     anytime: Anytime | None = None
     """Only for MaxSAT, where to solve means to prove the optimum."""
+    opening: Opening | None = None
+    """Only for SAT. Without one, the fallback gets a first try."""
 
     @property
     def problem(self) -> str:

@@ -4,18 +4,16 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from portfolio.backends.parameters import resolve
-from portfolio.backends.registry import get_backend
-from portfolio.errors import InputError, UsageError
-from portfolio.features.extract import extract, get_group
+from portfolio.errors import unknown_name
+from portfolio.features.extract import ALL_GROUP_NAMES, extract, get_group
 from portfolio.files import AnyPath
 from portfolio.solving.member import COMMAND
 from portfolio.solving.planning.chances import Chances
-from portfolio.solving.planning.planner import Planner
 from portfolio.solving.selector.anytime import finding_shares
 from portfolio.solving.selector.model import Assessment, Features, Model, assess, refine
-from portfolio.solving.selector.model_file import load_model, shipped_model_path
+from portfolio.solving.selector.model_file import load_model, shipped_model_path, whole_model
 from portfolio.solving.selector.scenarios import chances_of, is_in_doubt
+from portfolio.solving.selector.stored import StoredModel, is_tuned_file
 
 if TYPE_CHECKING:
     from portfolio.processes.jobs import AnyFormula
@@ -48,13 +46,14 @@ def consult(model: Model, measure: Measure, unit: float) -> tuple[Chances, Featu
 
 
 class Selector:
-    def __init__(self, path: AnyPath | None, members: AnyPath | None, problem: str) -> None:
-        model = shipped_model(problem) if path is None else load_model(path, problem)
-        if path is not None:
-            check_names(model, path)
-        self._model = model if members is None else _with_commands(model, members)
-        self.fallback = model.members[model.fallback]
-        self._grounds: tuple[Features, Assessment] | None = None
+    """Without a stored model, of the shipped one."""
+
+    def __init__(self, stored: StoredModel | None, members: AnyPath | None, problem: str) -> None:
+        model = shipped_model(problem) if stored is None else usable_model(stored)
+        self.model = model if members is None else _with_commands(model, members)
+        self.members, self.fallback = self.model.members, model.members[model.fallback]
+        self.grounds: tuple[Features, Assessment] | None = None
+        """Of the latest chances, unless nothing could be measured."""
 
     def chances(
         self, instance: "AnyFormula", unit: float, compute: Callable[[Callable[[], Any]], Any]
@@ -68,19 +67,14 @@ class Selector:
             features: Features | None = compute(lambda: extract(instance, groups).features)
             return features
 
-        chances, features, assessment = consult(self._model, measure, unit)
-        self._grounds = (features, assessment) if features else None
+        chances, features, assessment = consult(self.model, measure, unit)
+        self.grounds = (features, assessment) if features else None
         return chances
-
-    def explanation(self, planner: Planner) -> list[str]:
-        from portfolio.solving.selector.explain import explain
-
-        return explain(self._model, *self._grounds, planner) if self._grounds else []
 
 
 def _with_commands(model: Model, path: AnyPath) -> Model:
     from portfolio.solving.members_file import read_members
-    from portfolio.solving.tuned_file import is_tuned_file, read_tuned
+    from portfolio.solving.tuned_file import read_tuned
 
     if is_tuned_file(path):
         read_tuned(path)
@@ -95,12 +89,12 @@ def _with_commands(model: Model, path: AnyPath) -> Model:
     return model._replace(members=members)
 
 
-def check_names(model: Model, path: AnyPath) -> None:
-    try:
+def usable_model(stored: StoredModel) -> Model:
+    """A user's model may name what this release lacks."""
+    model = whole_model(stored)
+    stored.require_backends(every=True)
+    with stored.reporting_faults():
         for group in (model.full or model.cheap).groups:
-            get_group(group)
-        for member in model.members:
-            if member.backend != COMMAND:
-                resolve(get_backend(member.backend).parameters, member.settings)
-    except UsageError as error:
-        raise InputError(f"{path}: this release cannot use the model: {error}") from None
+            if group not in ALL_GROUP_NAMES:
+                raise unknown_name("feature group", group, ALL_GROUP_NAMES)
+    return model

@@ -1,0 +1,81 @@
+"""The structure of one formula, in sentences."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from portfolio.features.extract import MAXSAT_GROUP
+from portfolio.features.kinds import HEAVY_TAIL, MODULAR, kind_of
+from portfolio.features.words import shown, statement
+from portfolio.formula.cnf import Formula
+
+if TYPE_CHECKING:
+    from portfolio.formula.weighted import WeightedFormula
+
+_GRAPHS = ("basic", "modularity", "power_law", "fractal")
+_CONSTRAINTS = ("parity", "counting", "symmetry", "circuit")
+_WEAKLY_MODULAR = 0.3
+# Most application formulas lie below this (Ansótegui, Bonet, Giráldez-Cru and Levy 2014).
+_LOW_DIMENSION = 4.0
+# A few clauses say nothing about communities or tails.
+_FEWEST_VARIABLES = 10
+
+
+def groups_for(instance: "Formula | WeightedFormula") -> tuple[str, ...]:
+    """Those that `describe` reads."""
+    return _GRAPHS + (_CONSTRAINTS if isinstance(instance, Formula) else (MAXSAT_GROUP,))
+
+
+def describe(features: Mapping[str, float | None]) -> list[str]:
+    variables, clauses = (round(features.get(name) or 0) for name in ("variables", "clauses"))
+    size = f"It has {_counted(variables, 'variable')} and {_counted(clauses, 'clause')}"
+    if variables < _FEWEST_VARIABLES:
+        return [f"{size}, too few to speak of structure."]
+    lines = [f"{size}, of {shown('', features['clause_length_mean'] or 0)} literals on average."]
+    if kind := kind_of(features):
+        lines.append(f'Its kind of structure is "{kind.name}": {kind.meaning}.')
+    return [
+        *lines,
+        _communities(features.get("modularity")),
+        _tail(features.get("power_law_exponent")),
+        _dimension(features.get("fractal_dimension")),
+    ]
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _communities(modularity: float | None) -> str:
+    if modularity is None:
+        return "Its modularity could not be measured."
+    if modularity >= MODULAR:
+        sense = "clear communities, as in most applications"
+    elif modularity >= _WEAKLY_MODULAR:
+        sense = "only weak communities"
+    else:
+        sense = "hardly any communities, as in a random formula"
+    return sentence(f"{statement('modularity', modularity)}: its variables form {sense}")
+
+
+def _tail(exponent: float | None) -> str:
+    if exponent is None:
+        return "No power law fits its occurrences, which are too even."
+    if exponent <= HEAVY_TAIL:
+        sense = "a few variables occur far more often than the rest, as in most applications"
+    else:
+        sense = "that is steep, so the number of busy variables falls off quickly"
+    return sentence(f"{statement('power_law_exponent', exponent)}: {sense}")
+
+
+def _dimension(dimension: float | None) -> str:
+    if dimension is None:
+        return "It has no fractal dimension, since a step or two links all its variables."
+    if dimension <= _LOW_DIMENSION:
+        sense = "that is low, so a variable's neighbourhood widens slowly, step by step"
+    else:
+        sense = "that is high, so a few steps lead from any variable to most others"
+    return sentence(f"{statement('fractal_dimension', dimension)}: {sense}")

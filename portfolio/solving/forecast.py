@@ -1,0 +1,148 @@
+"""What a trained model expects of a formula, in stages.
+
+Measuring a formula and weighing the members costs about as much as a short run. So one member opens
+alone, for as long as that cannot pay. Knowing nothing, this is the fallback for a first try. A
+model that was trained on a user's formulas may know a better member, and a longer time.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from portfolio.files import AnyPath
+from portfolio.formula.cnf import Formula
+from portfolio.solving.member import (
+    COMMAND,
+    FALLBACK,
+    FIRST_FINDER,
+    MAXSAT_FALLBACK,
+    Member,
+    Needs,
+)
+from portfolio.solving.planning.chances import Chances
+from portfolio.solving.runner import Observer, Runner
+
+if TYPE_CHECKING:
+    from portfolio.processes.jobs import AnyFormula
+    from portfolio.solving.selector.selector import Selector
+    from portfolio.solving.selector.stored import StoredModel
+
+Stage = tuple[Chances, float]
+"""And the seconds for which they hold, which are infinite in the last stage."""
+
+# Each takes over if the one before it dies. Kissat takes no assumptions.
+_FALLBACKS = (FALLBACK, *(Member(name, name, {}) for name in ("cadical", "vsids-glucose")))
+# After so many first tries, about half a second, idle cores cost more than starting members does.
+_IDLE_TRIES = 32
+# A member that gets less than one part in so many of a core is taken to be waiting for something.
+_MOST_LOAD = 8
+
+
+class Forecast:
+    """Without a path, of the shipped model."""
+
+    def __init__(
+        self, observer: Observer, needs: Needs, path: AnyPath | None, members: AnyPath | None
+    ) -> None:
+        self.problem = "sat"
+        self.fallbacks = _FALLBACKS[1:] if needs.assumptions else _FALLBACKS
+        self._observer, self._needs, self._path, self._members = observer, needs, path, members
+        self._stored: StoredModel | None = None
+        self._selector: Selector | None = None
+        self._opened: tuple[Member, float] | None = None
+        self._selection: tuple[Chances, float] | None = None
+
+    def prepare(self, problem: str) -> None:
+        self.problem = problem
+        if problem == "maxsat":
+            self.fallbacks = (self.tuned(MAXSAT_FALLBACK),)
+        if self._path is not None and self._stored is None:
+            from portfolio.solving.selector.stored import StoredModel
+
+            self._stored = StoredModel(self._path, problem)
+            self._stored.require_backends()
+        # An opening often settles the formula, so the rest of its model waits until it is needed.
+        if self._members is not None or (self._stored and not self._stored.opening):
+            self.selector()
+
+    def tuned(self, member: Member) -> Member:
+        """With any tuned settings in place of its backend's defaults."""
+        return member
+
+    def selector(self) -> "Selector":
+        from portfolio.solving.selector.selector import Selector
+
+        self._selector = self._selector or Selector(self._stored, self._members, self.problem)
+        return self._selector
+
+    def favourite(self, instance: "AnyFormula") -> tuple[Member, float] | None:
+        """A member that is expected to answer within these seconds, before any feature is known."""
+        stored = self._stored
+        if not (stored and stored.opening and isinstance(instance, Formula)):
+            return None
+        member = (self._selector or stored).members[stored.opening.member]
+        is_runnable = member.backend != COMMAND or member.own_backend
+        if is_runnable and stored.opening.suits(instance.num_literals, instance.num_clauses):
+            return (member, stored.opening.seconds) if self._needs.are_met_by(member) else None
+        return None
+
+    def stages(self, runner: Runner, instance: "AnyFormula", unit: float) -> Iterator[Stage]:
+        """Each is asked for only once the one before it has brought no answer."""
+        self._opened = self.favourite(instance)
+        if self._opened:
+            yield from self._alone(runner, *self._opened, unit)
+        else:
+            yield Chances.of_one(self._first_try()), unit
+        yield self._selected(runner, instance, unit), math.inf
+
+    def _first_try(self) -> Member:
+        return self.fallbacks[0] if self.problem == "sat" else self.tuned(FIRST_FINDER)
+
+    def _alone(
+        self, runner: Runner, member: Member, seconds: float, unit: float
+    ) -> Iterator[Stage]:
+        """The seconds are processor time, as in training, so a busy machine cuts nothing short."""
+        seconds = max(
+            min(seconds, _IDLE_TRIES * unit) if runner.request.cores > 1 else seconds, unit
+        )
+        end = time.monotonic() + min(_MOST_LOAD * seconds, runner.seconds_left() / 2)
+        left = seconds
+        while left > 0 and member.name not in runner.gone and time.monotonic() < end:
+            yield Chances.of_one(member), min(max(left, unit), end - time.monotonic())
+            worker = runner.workers.get(member.name)
+            left = seconds - worker.cpu_seconds if worker and not worker.finished else 0
+
+    def _selected(self, runner: Runner, instance: "AnyFormula", unit: float) -> Chances:
+        runner.free_a_core()
+        selector, fallback = self.selector(), self.fallbacks[0]
+        chances = selector.chances(instance, unit, runner.compute)
+        commands = [m.name for m in chances.members if m.backend == COMMAND and not m.own_backend]
+        for name in commands:
+            self._observer.warn(f"{name} is left out: name its command with --members")
+        chances = chances.without(*commands).replaced(selector.fallback.name, fallback)
+        for member in chances.members:
+            if (tuned := self.tuned(member)) != member:
+                chances = chances.with_member(tuned, chances.needs_of(member.name))
+                if member.name not in (tuned.name, fallback.name):
+                    chances = chances.without(member.name)
+        if unable := [m.name for m in chances.members if not self._needs.are_met_by(m)]:
+            self._observer.comment(f"left out, as they cannot {self._needs}: {', '.join(unable)}")
+        self._selection = chances.without(*unable), unit
+        return self._selection[0]
+
+    def why_favourite(self, member: Member, seconds: float) -> str:
+        return (
+            f"The model picked {member.name} to start at once and run for up to {seconds:.3g} s "
+            "before any measuring, which was fastest on your formulas of this size."
+        )
+
+    def explanation(self) -> list[str]:
+        lines = [self.why_favourite(*self._opened)] if self._opened else []
+        if self._selector and self._selector.grounds and self._selection:
+            from portfolio.solving.selector.explain import Choice
+
+            choice = Choice(self._selector.model, *self._selector.grounds, *self._selection)
+            lines += [*choice.reasons(), choice.schedule(self.fallbacks[0])]
+        name = self._first_try().name
+        return lines or [f"Portfolio picked {name} for a brief first try, before measuring."]
