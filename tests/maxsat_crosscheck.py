@@ -9,6 +9,7 @@ from portfolio.backends.execute import execute
 from portfolio.backends.interface import OPTIMUM, UNSAT
 from portfolio.backends.maxsat.branch_and_bound.backend import BRANCH_AND_BOUND
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
+from portfolio.backends.maxsat.integer.backend import HITTING_SET, INTEGER_PROGRAMMING
 from portfolio.backends.maxsat.linear.backend import LINEAR
 from tests.maxsat_support import (
     WEIGHT_KINDS,
@@ -21,7 +22,7 @@ from tests.maxsat_support import (
 )
 from tests.support import random_clause
 
-MEMBERS = (CORE_GUIDED, LINEAR, BRANCH_AND_BOUND)
+MEMBERS = (CORE_GUIDED, INTEGER_PROGRAMMING, HITTING_SET, LINEAR, BRANCH_AND_BOUND)
 NUMBERS = {
     "stratum_ratio": (2, 3, 1000),
     "conflicts": (1, 1000),
@@ -55,8 +56,49 @@ def max_ksat(rng, variables, kind, length=2, ratio=6):
     return [], soft, random_weights(rng, len(soft), kind)
 
 
+def set_cover(rng, variables, kind):
+    columns = range(1, variables + 1)
+    hard = [rng.sample(columns, rng.randint(2, min(variables, 4))) for _ in range(2 * variables)]
+    return hard, [[-column] for column in columns], random_weights(rng, variables, kind)
+
+
+def colouring(rng, variables, kind):
+    """Colours have prices that may tie, so some are interchangeable and others just look so."""
+    colours = min(rng.choice((3, 4)), variables)
+    rows = [range(first + 1, first + colours + 1) for first in range(0, variables, colours)]
+    rows = [row for row in rows if row[-1] <= variables]
+    hard = [list(row) for row in rows]
+    hard += [[-a, -b] for row in rows for a, b in combinations(row, 2) if rng.random() < 0.95]
+    for one, other in combinations(rows, 2):
+        if rng.random() < 0.8:
+            hard += [[-a, -b] for a, b in zip(one, other, strict=True)]
+    prices = rng.choices(random_weights(rng, variables + 1, kind)[:3], k=colours)
+    sign = rng.choice((-1, -1, 1))
+    soft = [[sign * variable] for row in rows for variable in row]
+    weights = prices * len(rows)
+    weights[0] += rng.choice((0, 0, 1))
+    return hard, soft, weights
+
+
+def mirrored(rng, variables, kind):
+    """Closed under a signed permutation of order two, but perhaps for one weight."""
+    half = variables // 2
+    hard, soft, weights = random_instance(rng, 2 * half, kind, rng.choice((0, 0.5, 1)))
+    sign = rng.choice((1, -1))
+
+    def image(clause):
+        return [sign * (2 * half + 1 - abs(each)) * (1 if each > 0 else -1) for each in clause]
+
+    weights = [weight // 4 + 1 for weight in weights] * 2
+    weights[0] += rng.choice((0, 0, 1))
+    return [*hard, *map(image, hard)], [*soft, *map(image, soft)], weights
+
+
+FAMILIES = (random_instance, max_cut, independent_set, max_ksat, set_cover, colouring, mirrored)
+
+
 def any_instance(rng, variables):
-    family = rng.choice((random_instance, random_instance, max_cut, independent_set, max_ksat))
+    family = rng.choice((random_instance, *FAMILIES))
     return family(rng, variables, rng.choice(WEIGHT_KINDS))
 
 

@@ -27,6 +27,8 @@ _MAXSAT_LOCATIONS = {
     "linear": ("maxsat.linear.backend", "LINEAR"),
     "core-guided": ("maxsat.core_guided.backend", "CORE_GUIDED"),
     "branch-and-bound": ("maxsat.branch_and_bound.backend", "BRANCH_AND_BOUND"),
+    "integer-programming": ("maxsat.integer.backend", "INTEGER_PROGRAMMING"),
+    "hitting-set": ("maxsat.integer.backend", "HITTING_SET"),
 }
 _LOCATIONS = _SAT_LOCATIONS | _MAXSAT_LOCATIONS
 BACKEND_NAMES = tuple(_SAT_LOCATIONS)

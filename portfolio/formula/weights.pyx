@@ -17,8 +17,28 @@ cdef const int64_t* weights_for(Formula soft, array weights) except? NULL:
     return <const int64_t*>weights.data.as_voidptr
 
 
-def falsified_weight(Formula soft not None, array weights not None, model):
-    """The total weight of the clauses that `model` leaves false."""
+cdef inline bint is_falsified(Formula soft, uint32_t index, const uint8_t* is_true) noexcept:
+    cdef int32_t literal
+    for literal in clause_at(soft, index)[:clause_size(soft, index)]:
+        if (is_true[abs(literal)] != 0) == (literal > 0):
+            return False
+    return True
+
+
+def falsified_clauses(Formula soft not None, model):
+    """The positions of the clauses that `model` leaves false."""
+    cdef bytes values = bytes(model)
+    if len(values) <= soft.num_variables:
+        raise ValueError("the model does not give every variable")
+    cdef const uint8_t* is_true = values
+    cdef uint32_t index
+    return [index for index in range(soft.num_clauses) if is_falsified(soft, index, is_true)]
+
+
+def falsified_weight(Formula soft not None, weights, model):
+    """Their total weight. The weights may also be a list of integers of any size."""
+    if isinstance(weights, list):
+        return sum(map(weights.__getitem__, falsified_clauses(soft, model)))
     cdef const int64_t* weight = weights_for(soft, weights)
     cdef bytes values = bytes(model)
     if len(values) <= soft.num_variables:
@@ -26,12 +46,8 @@ def falsified_weight(Formula soft not None, array weights not None, model):
     cdef const uint8_t* is_true = values
     cdef int64_t cost = 0
     cdef uint32_t index
-    cdef int32_t literal
     for index in range(soft.num_clauses):
-        for literal in clause_at(soft, index)[:clause_size(soft, index)]:
-            if (is_true[abs(literal)] != 0) == (literal > 0):
-                break
-        else:
+        if is_falsified(soft, index, is_true):
             cost += weight[index]
     return cost
 

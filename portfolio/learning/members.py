@@ -35,6 +35,8 @@ MAXSAT_MEMBERS = (
     MAXSAT_FALLBACK,
     Member("branch-and-bound", "branch-and-bound", {}),
     Member("linear", "linear", {}),
+    Member("integer-programming", "integer-programming", {}),
+    Member("hitting-set", "hitting-set", {}),
     FIRST_FINDER,
     Member("memetic", "memetic", {}),
 )

@@ -24,6 +24,8 @@ from tests.maxsat_support import brute_force_optimum, random_instance, wcnf_text
 
 SAMPLES = Path(__file__).with_name("samples")
 HUGE = 2**63 - 1
+SAMPLED = ("core-guided", "branch-and-bound", "linear", "weighting", "memetic")
+"""The members that the stored samples know."""
 
 
 def run(status, seconds, *steps):
@@ -32,7 +34,8 @@ def run(status, seconds, *steps):
 
 def invented_records(count=30):
     """Small instances fall to branch and bound. Large ones are never proved: `linear` is best."""
-    records = Records(members={each.key: each.member for each in map(Candidate.of, MAXSAT_MEMBERS)})
+    sampled = (Candidate.of(member) for member in MAXSAT_MEMBERS if member.name in SAMPLED)
+    records = Records(members={each.key: each.member for each in sampled})
     for number in range(count):
         key, is_small = f"maxsat:{number}", number % 2 == 0
         records.instances[key] = Instance(f"{number}.wcnf", "small" if is_small else "large")

@@ -56,3 +56,23 @@ def test_a_solution_is_whole_wherever_its_writer_stops():
     finally:
         worker.kill()
     assert board.upper() == size - board.best()[1].count(1)
+
+
+def test_costs_may_be_wider_than_64_bits():
+    board = Board(Formula([[1, 2]]), Formula([[-1], [-2]]), [2**200 + 1, 2**200], seats=2)
+    board.offer(b"\0\1\0")
+    board.prove(2**64 - 1)
+    board.sit(1)
+    board.prove(2**64)
+    board.offer(b"\0\0\1")
+    assert (board.lower(), board.upper(), board.is_closed()) == (2**64, 2**200, False)
+
+
+def test_a_core_is_read_once_and_only_for_its_own_form():
+    board, places = Board(Formula([], 3), Formula([[1]], 3), array("q", [1]), seats=2), {}
+    board.share([1, -2], 7)
+    board.share([3], 8)
+    board.sit(1)
+    board.share([2], 7)
+    board.share([1] * 100_000, 7)
+    assert (board.shared(places, 7), board.shared(places, 7)) == ([[1, -2], [2]], [])

@@ -16,10 +16,13 @@ from tests.support import pigeonhole
 every_member = pytest.mark.parametrize("backend", MEMBERS, ids=lambda backend: backend.name)
 
 TECHNIQUES = {
-    "core-guided": ("cores", "at_most_ones", "hardened"),
+    "core-guided": ("cores", "at_most_ones", "hardened", "dominant", "symmetries", "steps"),
+    "integer-programming": ("nodes", "fixed", "cliques", "zero_half_cuts", "symmetries"),
+    "hitting-set": ("nodes", "cores", "steps"),
     "linear": ("resolutions", "polished"),
     "branch-and-bound": ("chains", "cycles", "probes", "hardened"),
 }
+SEEDS = {"linear": 80, "integer-programming": 80, "hitting-set": 80}
 
 
 def rc2_optimum(hard, soft, weights):
@@ -32,7 +35,7 @@ def rc2_optimum(hard, soft, weights):
 
 @every_member
 def test_agrees_with_brute_force_under_any_settings_and_board(backend):
-    totals = cross_check(backend, range(60 if backend is LINEAR else 250))
+    totals = cross_check(backend, range(SEEDS.get(backend.name, 250)))
     assert all(totals[name] for name in (OPTIMUM, UNSAT, *TECHNIQUES[backend.name]))
 
 

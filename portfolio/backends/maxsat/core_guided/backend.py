@@ -1,8 +1,11 @@
 """Stratified core-guided search, in the line of RC2 (Ignatiev, Morgado and Marques-Silva 2019)."""
 
+from collections import Counter
+
 from portfolio.backends.interface import Backend, Outcome, Task
 from portfolio.backends.maxsat.core_guided.search import CoreSearch
-from portfolio.backends.maxsat.incremental.oracle import run_search
+from portfolio.backends.maxsat.incremental.oracle import Oracle, run_search
+from portfolio.backends.maxsat.preprocessing import pipeline as preprocessing
 from portfolio.backends.parameters import Parameter
 
 PARAMETERS = (
@@ -21,11 +24,19 @@ PARAMETERS = (
     Parameter("at_most_one", True, "find soft clauses that exclude each other by propagation"),
     Parameter("harden", True, "make hard what weighs as much as the gap between the bounds"),
     Parameter("conflicts", 100, "the limit of each call that is optional", (1, 100_000), log=True),
+    *preprocessing.PARAMETERS,
+    preprocessing.LADDERS,
 )
 
 
+def _search(task: Task, oracle: Oracle, stats: Counter[str]) -> None:
+    CoreSearch(task, oracle, stats).run()
+
+
 def _run(task: Task) -> Outcome:
-    return run_search(task, lambda *arguments: CoreSearch(*arguments).run())
+    if preprocessing.size_of(task) > preprocessing.MOST_LITERALS:
+        return run_search(task, _search)
+    return preprocessing.run_preprocessed(task, _search)
 
 
 CORE_GUIDED = Backend(

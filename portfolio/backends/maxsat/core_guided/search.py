@@ -107,6 +107,8 @@ class CoreSearch:
         self.raise_lower(weight)
         self.oracle.pending.add(-goal for goal in core)
         self.unrelaxed.append((core, weight))
+        if max(map(abs, core)) <= self.task.formula.num_variables:
+            self.oracle.board.share(core)
 
     def relax_cores(self) -> None:
         """The first false goal of a core is paid for; each further one costs as much again."""
