@@ -35,7 +35,7 @@ def shipped_for_training(maxsat: bool, further_members: Iterable[str] = ()) -> R
 
 
 def long_records() -> Records:
-    """They are kept apart, since the report compares members at one cutoff."""
+    """Runs with a longer cutoff, on formulas that few members solve within the usual one."""
     return read_csv_folder(Path(training_data.__file__).with_name("long"))
 
 

@@ -27,6 +27,7 @@ from portfolio.solving.tuned_file import TunedSettings, write_tuned
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget, Campaign, Plan, Standing
 from portfolio.tuning.cases import Problem, read_problems, split
+from portfolio.tuning.interrupts import remembered_interrupts
 from portfolio.tuning.objective import RunTime, Shortfall
 from portfolio.tuning.search import Search
 from portfolio.tuning.sites import choose_site
@@ -105,10 +106,12 @@ def tune(
     backends = [named] if named else _all_backends(is_maxsat, warn)
 
     def tell(standing: Standing) -> None:
+        repeat_lost_interrupt()
         progress(*standing.progress)
         _show(standing)
 
     with (
+        remembered_interrupts() as repeat_lost_interrupt,
         open_runs_pool(cores, cluster, warn) as pool,
         open_studies(study) as studies,
         Store(data, create=True) as store,

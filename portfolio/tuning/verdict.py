@@ -21,6 +21,8 @@ LEAST_PAIRS = 6
 """With fewer, even a clean sweep could be luck."""
 _ENOUGH_PAIRS = 100
 _ENOUGH_LAPS = 3
+# About half of the early trials are leaps, so trying each parameter alone takes two for each.
+_TRIALS_EACH = 2
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Tuned:
     used_up: bool
     """Whether every possible setting was tried."""
     held_out: HeldOut | None
+    trials_wanted: int
+    """With fewer, finding nothing does not mean that there is nothing to find."""
 
 
 class _Pair(NamedTuple):
@@ -113,6 +117,7 @@ class Examination:
             trials=len(search.attempts),
             used_up=search.is_used_up,
             held_out=held_out,
+            trials_wanted=0 if search.is_used_up else _TRIALS_EACH * len(search.space.parameters),
         )
 
 

@@ -13,6 +13,7 @@ from portfolio.backends.interface import SAT, UNSAT, Outcome
 from portfolio.backends.parameters import Parameter
 from portfolio.backends.registry import get_backend
 from portfolio.commands.main import main
+from portfolio.commands.summaries.tune import print_tuning
 from portfolio.errors import InputError, UsageError, WrongAnswerError
 from portfolio.formula.reader import read_instance
 from portfolio.learning import members, timed_run
@@ -24,6 +25,7 @@ from portfolio.solving.selector.model_file import load_model
 from portfolio.solving.tuned_file import read_tuned
 from portfolio.tuning import growth, tuner
 from portfolio.tuning.bench import candidate_of
+from portfolio.tuning.verdict import HeldOut, Tuned
 from tests.learning.synthetic import make_store
 from tests.processes import children_of
 from tests.support import random_ksat
@@ -73,6 +75,7 @@ def test_the_command_survives_crashes_and_a_second_run_repeats_nothing(
     assert main(words) == 0
     text, warnings = capsys.readouterr()
     assert "habit=quick" in text and "95% interval" in text and "used up" in text
+    assert "too few trials" not in text and "own flags" not in text
     assert "habit=crash failed" in warnings and "out of memory" in warnings
     assert 'set.habit = "quick"' in out.read_text()
     with Store(f"{out}.runs") as store:
@@ -82,6 +85,38 @@ def test_the_command_survives_crashes_and_a_second_run_repeats_nothing(
     result = json.loads(capsys.readouterr().out)
     assert (result["held_out_instances"], result["backends"][0]["trials"]) == (3, 4)
     assert len(list(tmp_path.iterdir())) == 4
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({}, ["too few trials to conclude anything", "about 60"]),
+        ({"stable": 2, "sweep": False}, ["kissat --stable=2 --sweep=false", "to rule out better"]),
+    ],
+)
+def test_the_summary_admits_few_trials_and_gives_kissats_own_flags(capsys, settings, words):
+    held_out = HeldOut(9, 2.0, 1.0, 9, 9, 2.0, (1.5, 2.5))
+    tuned = Tuned("kissat", bool(settings), settings, settings, {}, 7, False, held_out, 60)
+    print_tuning(tuner.Tuning(9, 3, 1.0, "study", "runs", [tuned]), "tuned")
+    printed = capsys.readouterr().out
+    assert all(each in printed for each in words) and "Nothing beat" not in printed
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_ctrl_c_inside_a_finaliser_still_ends_the_search(folder, tmp_path, with_habits):
+    class Doomed:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    with_habits("quick")
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            portfolio.tune("fake", folder, out=tmp_path / "tuned", progress=lambda *_: Doomed())
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not (tmp_path / "tuned").exists()
 
 
 @pytest.mark.parametrize(("habit", "cause"), [("bad-model", "fails"), ("false-unsat", "disagree")])

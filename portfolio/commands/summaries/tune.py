@@ -4,6 +4,9 @@ from portfolio.backends.registry import MAXSAT_BACKEND_NAMES
 from portfolio.tuning.tuner import Tuning
 from portfolio.tuning.verdict import HeldOut, ScoredHeldOut, Tuned
 
+# Their parameters have the names and the values of the programs' options.
+_PROGRAMS = {"kissat": "Kissat", "cadical": "CaDiCaL"}
+
 
 def print_tuning(tuning: Tuning, out: str) -> None:
     if tuning.held_out_instances:
@@ -15,6 +18,8 @@ def print_tuning(tuning: Tuning, out: str) -> None:
         ending = ", which used up its space" if tuned.used_up else ""
         print(f"\n{tuned.backend}: {tuned.trials} trial{'s' * (tuned.trials != 1)}{ending}")
         _print_verdict(tuned, tuning.cutoff)
+        _print_own_flags(tuned)
+        _print_shortage(tuned)
     if unsearched:
         names = ", ".join(each.backend for each in unsearched)
         print(f"\nNot searched, for lack of promise, parameters or time: {names}.")
@@ -37,6 +42,8 @@ def _print_verdict(tuned: Tuned, cutoff: float) -> None:
     if tuned.trials <= 1:
         lack = "It has no parameter to tune" if tuned.used_up else "There was no time to search"
         print(f"  {lack}, so the defaults are kept.")
+    elif not tuned.best_settings and tuned.trials < tuned.trials_wanted:
+        print("  Nothing has beaten the defaults yet, so they are kept.")
     elif not tuned.best_settings:
         print("  Nothing beat the defaults, so they are kept.")
         if isinstance(held_out, ScoredHeldOut) and held_out.default_score == 1:
@@ -52,6 +59,22 @@ def _print_verdict(tuned: Tuned, cutoff: float) -> None:
         for name in sorted(tuned.settings, key=lambda name: -tuned.importance.get(name, 0)):
             setting = f"{name}={tuned.settings[name]}".lower()
             print(f"    {setting:32}{tuned.importance.get(name, 0):5.0%}")
+
+
+def _print_own_flags(tuned: Tuned) -> None:
+    if tuned.backend in _PROGRAMS and tuned.settings:
+        flags = " ".join(f"--{name}={value}".lower() for name, value in tuned.settings.items())
+        print(f"  As {_PROGRAMS[tuned.backend]}'s own flags: {tuned.backend} {flags}")
+
+
+def _print_shortage(tuned: Tuned) -> None:
+    if tuned.trials < tuned.trials_wanted:
+        aim = "rule out better settings" if tuned.improved else "conclude anything"
+        print(
+            f"  These were too few trials to {aim}: trying each parameter once takes about "
+            f"{tuned.trials_wanted}.\n  The same command with a larger --budget goes on from here, "
+            "and smaller formulas give more trials."
+        )
 
 
 def _print_scores(held_out: ScoredHeldOut, cutoff: float, has_rival: bool) -> None:
