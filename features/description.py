@@ -14,8 +14,6 @@ if TYPE_CHECKING:
 _GRAPHS = ("basic", "modularity", "power_law", "fractal")
 _CONSTRAINTS = ("parity", "counting", "symmetry", "circuit")
 _WEAKLY_MODULAR = 0.3
-# Most application formulas lie below this (Ansótegui, Bonet, Giráldez-Cru and Levy 2014).
-_LOW_DIMENSION = 4.0
 # A few clauses say nothing about communities or tails.
 _FEWEST_VARIABLES = 10
 
@@ -74,8 +72,8 @@ def _tail(exponent: float | None) -> str:
 def _dimension(dimension: float | None) -> str:
     if dimension is None:
         return "It has no fractal dimension, since a step or two links all its variables."
-    if dimension <= _LOW_DIMENSION:
-        sense = "that is low, so a variable's neighbourhood widens slowly, step by step"
-    else:
-        sense = "that is high, so a few steps lead from any variable to most others"
-    return sentence(f"{statement('fractal_dimension', dimension)}: {sense}")
+    # The range is from Ansótegui, Bonet, Giráldez-Cru and Levy 2014.
+    return sentence(
+        f"{statement('fractal_dimension', dimension)}: twice as many steps from a variable reach "
+        f"about {2**dimension:,.0f} times as many others; most applications have 2 to 4"
+    )

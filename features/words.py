@@ -27,8 +27,8 @@ STATEMENTS = {
     "positive_share": "{} of its literals are positive",
     "pure_share": "{} of its variables occur with one sign only",
     "degree_mean": "a variable occurs {} times on average",
-    "degree_dispersion": "the occurrences of its variables vary {} times as much as by chance",
-    "sign_dispersion": "the signs of a variable are {} times as one-sided as by chance",
+    "degree_dispersion": "the spread of its occurrences is {} (chance gives 1)",
+    "sign_dispersion": "the imbalance of its variables' signs is {} (chance gives 1)",
     "xor_clause_share": "{} of its clauses encode XORs",
     "xor_variable_share": "{} of its variables are in XORs",
     "xor_mean_length": "its XORs have {} variables on average",
@@ -74,9 +74,13 @@ def _meanings() -> dict[str, str]:
     }
 
 
+def is_share(name: str) -> bool:
+    return "_share" in name or name in _OTHER_SHARES
+
+
 def shown(name: str, value: float) -> str:
     """A share reads as 0% or 100% only if it is exactly that."""
-    if "_share" not in name and name not in _OTHER_SHARES:
+    if not is_share(name):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3) + 0:.3g}"
     if 0 < value < 0.005 or 0.995 <= value < 1:
         return "under 1%" if value < 0.5 else "over 99%"
@@ -85,4 +89,5 @@ def shown(name: str, value: float) -> str:
 
 def statement(name: str, value: float) -> str:
     """Part of a sentence about a formula, for one of the `STATEMENTS`."""
-    return STATEMENTS[name].format(shown(name, value))
+    text = shown(name, value)
+    return STATEMENTS[name].format({"0%": "none", "100%": "all"}.get(text, text))

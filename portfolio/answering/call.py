@@ -10,7 +10,6 @@ from operator import index
 from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.answering.first_try import FIRST_TRY_BYTES, IN_PROCESS, first_try, is_small
-from portfolio.backends.incremental.interface import new_solver
 from portfolio.backends.interface import MAX_SEED, UNKNOWN, Outcome
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
@@ -192,6 +191,7 @@ class Call:
     def _shrink_core(self, literals: Iterable[int], numbering: Numbering) -> None:
         """The caller may have no use for the core, so this gets little time."""
         from portfolio.answering.cores import WeakCore
+        from portfolio.backends.incremental.interface import new_solver
 
         refutation_seconds = max(each["seconds"] for each in self.result.schedule)
         formula, seconds = numbering.formula, _SHRINKING_SECONDS + refutation_seconds / 10

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-from portfolio.backends.incremental.interface import new_solver
 from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Outcome
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula
@@ -28,6 +27,9 @@ def first_try(
     formula: Formula, assumptions: Sequence[int], seed: int, check: Callable[[], None]
 ) -> Outcome:
     """The assumptions are over the formula's variables. The caller checks the clauses."""
+    # A run that starts with a member of our own never needs python-sat's library.
+    from portfolio.backends.incremental.interface import new_solver
+
     check()
     solver = new_solver(formula.num_variables, seed)
     solver.add_formula(formula)

@@ -56,6 +56,13 @@ def test_explain_describes_an_easy_formula_too_but_no_vast_one(monkeypatch):
     assert "too large" in portfolio.solve(clauses, explain=True).explanation[-1]
 
 
+def test_local_search_comes_with_a_member_that_can_refute(cnf_file):
+    model = TESTS / "learning/samples/format-2.model"
+    (advice,) = portfolio.recommend(cnf_file(random_ksat(300, 3)), model=model)
+    assert advice.ranking[0]["member"] == "walksat"
+    assert re.search("never refutes; .* (kissat|lookahead) has", advice.reasons[1])
+
+
 def test_maxsat_has_its_own_members(cnf_file):
     (advice,) = portfolio.recommend(cnf_file(random_ksat(400, 8)), maxsat=True)
     names = [each["member"] for each in advice.ranking]

@@ -51,10 +51,10 @@ def check_model(data, folder):
         shares = planner.shares_by(10 * _UNIT)
         assert math.isclose(sum(shares.values()), 1, rel_tol=1e-6)
         assert shares.get(fallback.name, 0) > FLOOR / 10 or chances.shares
+    usable_model(stored)
     choice = Choice(model, _FEATURES[0], assessment, chances, _UNIT)
     assert all(choice.reasons()) and choice.schedule(fallback)
     assert sorted(m.name for m in choice.ranking()) == sorted(m.name for m in model.members)
-    usable_model(stored)
 
 
 def check_tuned(data, folder):

@@ -2,22 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from math import log1p, sqrt
+from math import inf, log, sqrt
 from typing import NamedTuple
 
 from portfolio.features.description import sentence
-from portfolio.features.words import SIZE_FEATURES, STATEMENTS, shown, statement
-from portfolio.solving.member import Member
+from portfolio.features.words import SIZE_FEATURES, STATEMENTS, is_share, shown, statement
+from portfolio.solving.member import COMMAND, Member, backend_of
 from portfolio.solving.planning.chances import Chances, first_try_seconds
 from portfolio.solving.planning.planner import Planner
 from portfolio.solving.selector.model import MISSING, Assessment, Features, Model
 
 _SHOWN = 3
 _MOMENTS = (1, 10, 100)
-# In ranking, a run that gives up or never ends counts as this many cutoffs.
+# In ranking, a run that gives up or never ends counts as this many times the fastest one's time.
 _NEVER = 1000
 # On the scale of ranks: a value any nearer to the median sets no formula apart.
 _UNUSUAL = 0.15
+_LEAST_SHARE_APART = 0.05
+_ON_LENGTHS = ("unit", "binary", "ternary")
 
 
 class Choice(NamedTuple):
@@ -31,13 +33,19 @@ class Choice(NamedTuple):
         """A member that is more likely than not the fastest comes first. The rest go by their
         expected logarithm of time, so that a long shot does not pass a steady second. Where a
         MaxSAT proof is unlikely, those that should find the best solutions come before them all."""
-        chances, limit = self.chances, _NEVER * self.model.cutoff / first_try_seconds(0)
+        chances = self.chances
         winners, shares = chances.likely_winners(), {} if self._expects_proof() else chances.shares
+        lags = dict.fromkeys(winners, 0.0)
+        for weight, *needs in zip(chances.weights, *chances.needs, strict=True):
+            times = [1 + need if need >= 0 else inf for need in needs]
+            best = min(times)
+            for member, time in zip(chances.members, times, strict=True):
+                lags[member.name] += weight * log(
+                    min(time / best, _NEVER) if time < inf else _NEVER
+                )
 
         def order(member: Member) -> tuple[float, bool, float]:
-            needs = (need if 0 <= need < limit else limit for need in chances.needs_of(member.name))
-            cost = sum(w * log1p(need) for w, need in zip(chances.weights, needs, strict=True))
-            return -shares.get(member.name, 0), winners[member.name] <= 0.5, cost
+            return -shares.get(member.name, 0), winners[member.name] <= 0.5, lags[member.name]
 
         return sorted(chances.members, key=order)
 
@@ -52,7 +60,12 @@ class Choice(NamedTuple):
     def _picks(self) -> Iterator[str]:
         winners, finders = self.chances.likely_winners(), self.chances.shares
         if self.model.anytime is None:
-            yield f"The model picked {_odds(self.ranking()[0].name, winners)}."
+            first = self.ranking()[0]
+            yield f"The model picked {_odds(first.name, winners)}."
+            complete = {member.name for member in self.chances.members if _can_refute(member)}
+            rivals = [name for name in winners if name in complete]
+            if rivals and first.name not in complete:
+                yield f"That never refutes; of those that can, {rivals[0]} has the best chance."
             return
         names = _listed(sorted(finders, key=lambda name: -finders[name]))
         yield f"For solutions, the model picked {names}, as best on similar instances."
@@ -74,7 +87,8 @@ class Choice(NamedTuple):
             median = ranks[len(ranks) // 2]
             text = _contrast(name, value, round(scale.value(round(median, 4)), 6))
             if text and (distance := abs(point[column] - median)) >= _UNUSUAL:
-                found.append((sqrt(max(gain, 0)) * distance, name.partition("_")[0], text))
+                topic = "clause" if name.startswith(_ON_LENGTHS) else name.partition("_")[0]
+                found.append((sqrt(max(gain, 0)) * distance, topic, text))
         best: dict[str, str] = {}
         for _, topic, text in sorted(found, reverse=True):
             best.setdefault(topic, text)
@@ -97,10 +111,16 @@ class Choice(NamedTuple):
         return f"While nothing answers, one core's time is shared like this: {'; '.join(plans)}."
 
 
+def _can_refute(member: Member) -> bool:
+    """A user's own solver is taken to, since only its members file could tell."""
+    return member.backend == COMMAND or backend_of(member).complete
+
+
 def _odds(pick: str, winners: Mapping[str, float]) -> str:
     rivals = [f"{p:.0%} for {name}" for name, p in winners.items() if name != pick and p >= 0.005]
     against = f", against {_listed(rivals[:2])}" if rivals else ""
-    return f"{pick}: its chance of being the fastest is {winners[pick]:.0%}{against}"
+    why = " for its expected time" if winners[pick] < max(winners.values()) else ""
+    return f"{pick}{why}: its chance of being the fastest is {winners[pick]:.0%}{against}"
 
 
 def _contrast(name: str, value: float, typical: float) -> str | None:
@@ -108,7 +128,8 @@ def _contrast(name: str, value: float, typical: float) -> str | None:
     text = statement(name, value)
     if "{}" not in STATEMENTS[name]:
         return text if value else None
-    if shown(name, value) == shown(name, typical):
+    is_near = is_share(name) and abs(value - typical) < _LEAST_SHARE_APART
+    if is_near or shown(name, value) == shown(name, typical):
         return None
     if typical == 0:
         return f"{text}; the typical formula has none"
