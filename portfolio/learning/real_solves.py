@@ -44,7 +44,8 @@ def time_solves(
 ) -> Timings | None:
     """`ways` has the flags to compare, by a formula's key. Formulas are drawn until the budget of
     seconds is spent. The ways take turns in changing order, so all meet the same load."""
-    rows, waiting, end = [], dict(ways), time.monotonic() + budget
+    rows: list[Floats] = []
+    waiting, end = dict(ways), time.monotonic() + budget
     for file in random.Random(0).sample(files, len(files)):
         if not waiting or (len(rows) >= _FEWEST_FORMULAS and time.monotonic() >= end):
             break

@@ -91,7 +91,7 @@ def train(
     # A few formulas among the shipped ones cannot change which policy is best.
     model = train_model(dataset, own_data is None or len(own_data) >= FEWEST_INSTANCES)
     comparison: Comparison | MaxSatComparison | None = None
-    solved = own_data and own_data.subset(own_data.solved.any(axis=1))
+    solved = own_data and own_data.subset(np.flatnonzero(own_data.solved.any(axis=1)))
     if solved and len(solved) >= 2 and not maxsat:
         with TemporaryDirectory(prefix="portfolio-") as folder:
             held_out = HeldOut(dataset, solved, folder, cores)

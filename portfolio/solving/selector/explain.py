@@ -1,6 +1,6 @@
 """What a model made of a formula: a ranking of its members, and the reasons in sentences."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from math import inf, log, sqrt
 from typing import NamedTuple
@@ -95,7 +95,7 @@ class Choice(NamedTuple):
         return map(sentence, list(best.values())[:_SHOWN])
 
     def _likeness(self) -> str:
-        families: dict[str, float] = Counter()
+        families: dict[str, float] = defaultdict(float)
         for family, weight in zip(self.model.families, self.assessment.weights, strict=True):
             families[family] += weight
         if self.assessment.distance < 1:
