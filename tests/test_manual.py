@@ -26,7 +26,8 @@ import yaml
 import portfolio
 from portfolio.commands.main import main
 from portfolio.solving.members_file import read_members
-from portfolio.solving.tuned_file import is_tuned_file, read_tuned
+from portfolio.solving.selector.stored import is_tuned_file
+from portfolio.solving.tuned_file import read_tuned
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget
 from tests.manual_pages import PAGES, ROOT, code_blocks, parser_of
