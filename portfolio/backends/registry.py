@@ -23,6 +23,7 @@ _SAT_LOCATIONS = {
 }
 _MAXSAT_LOCATIONS = {
     "weighting": ("maxsat.weighting.backend", "WEIGHTING"),
+    "lns": ("maxsat.lns.backend", "LNS"),
     "memetic": ("maxsat.memetic.backend", "MEMETIC"),
     "linear": ("maxsat.linear.backend", "LINEAR"),
     "core-guided": ("maxsat.core_guided.backend", "CORE_GUIDED"),

@@ -1,13 +1,14 @@
 """Synthetic instances, for breadth in training. Each row is a weight or `h`, and a clause."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from itertools import combinations
 from random import Random
 from typing import Any
 
 from portfolio.generators.families import generate
+from portfolio.training_data.maxsat.encoder import Encoder, Row
 
-Rows = Iterator[tuple[int | str, list[int]]]
+Rows = Iterable[Row]
 
 
 def _edges(rng: Random, vertices: int, degree: float) -> list[tuple[int, int]]:
@@ -95,3 +96,50 @@ def diagnosis(rng: Random, generator: str, options: dict[str, Any], soft_share: 
     """The fewest clauses to drop from an unsatisfiable formula, as in debugging a design."""
     for clause in generate(generator, seed=rng.randrange(2**31), **options):
         yield 1 if rng.random() < soft_share else "h", clause
+
+
+def colour_sum(rng: Random, vertices: int, degree: float, colours: int) -> Rows:
+    """A proper colouring in which each vertex pays the number of its colour."""
+    encoder = Encoder()
+    choices = [encoder.new(colours) for _ in range(vertices)]
+    for own in choices:
+        encoder.hard(*own)
+        for number, choice in enumerate(own, 1):
+            encoder.soft(number, -choice)
+    for first, second in _edges(rng, vertices, degree):
+        for one, other in zip(choices[first - 1], choices[second - 1], strict=True):
+            encoder.hard(-one, -other)
+    return encoder.rows
+
+
+def common_subgraph(rng: Random, vertices: int, degree: float) -> Rows:
+    """Matches the vertices of two graphs so that the fewest edges of the first are lost."""
+    encoder = Encoder()
+    images = [encoder.new(vertices) for _ in range(vertices)]
+    for line in (*images, *zip(*images, strict=True)):
+        encoder.exactly(line, 1)
+    neighbours: list[list[int]] = [[] for _ in range(vertices)]
+    for first, second in _edges(rng, vertices, degree):
+        neighbours[first - 1].append(second - 1)
+        neighbours[second - 1].append(first - 1)
+    for first, second in _edges(rng, vertices, degree):
+        (kept,) = encoder.new(1)
+        encoder.soft(1, kept)
+        for image, around in zip(images[first - 1], neighbours, strict=True):
+            encoder.hard(-kept, -image, *(images[second - 1][vertex] for vertex in around))
+    return encoder.rows
+
+
+def circuit(rng: Random, inputs: int, gates: int, wishes: int, heaviest: int) -> Rows:
+    """Random AND and XOR gates on earlier signals, with wishes on one or two signals each."""
+    for gate in range(inputs + 1, inputs + gates + 1):
+        first, second = _signed(rng, gate - 1, 2)
+        if rng.random() < 0.8:
+            clauses = [[-gate, first], [-gate, second], [gate, -first, -second]]
+        else:
+            clauses = [[-gate, sign * first, sign * second] for sign in (1, -1)]
+            clauses += [[gate, -sign * first, sign * second] for sign in (1, -1)]
+        for clause in clauses:
+            yield "h", clause
+    for _ in range(wishes):
+        yield rng.randint(1, heaviest), _signed(rng, inputs + gates, rng.randint(1, 2))

@@ -1,16 +1,31 @@
-"""Models of the hard clauses, as starting points for the local searches."""
+"""What the local searches start from: the hard clauses simplified, and models of them."""
 
 from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
+from portfolio.backends import simplify as simplifier
 from portfolio.backends.cdcl.engine import Engine
 from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.backends.interface import SAT, UNSAT, Task
 from portfolio.backends.parameters import resolve
-from portfolio.formula.cnf import Formula, first_falsified
+from portfolio.formula.cnf import Formula, first_falsified, literal_view
 
 _MOST_DECISIONS = 100_000
+# Beyond this, simplifying would hold up the first improvement for many seconds.
+_MOST_LITERALS_TO_SIMPLIFY = 3_000_000
+
+
+def simplified_hard_clauses(task: Task) -> simplifier.Simplified:
+    """Every solution is a model of them, and every model extends to a solution of its cost."""
+    assert task.objective is not None
+    is_wanted = task.settings["simplify"]
+    is_wanted &= 0 < task.formula.num_literals <= _MOST_LITERALS_TO_SIMPLIFY
+    return simplifier.simplify(
+        task.formula,
+        resolve(simplifier.PARAMETERS, {"simplify": is_wanted, "eliminate_growth": 0}),
+        frozen=literal_view(task.objective.soft),
+    )
 
 
 class Seed(NamedTuple):

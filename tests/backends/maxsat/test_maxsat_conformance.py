@@ -21,7 +21,11 @@ from tests.support import run_backend
 pytestmark = pytest.mark.parametrize("name", MAXSAT_BACKEND_NAMES)
 
 # Without a bound to meet, these would go on for ever.
-EFFORT_LIMITS = {"weighting": {"flips": 3000}, "memetic": {"generations": 10, "population": 30}}
+EFFORT_LIMITS = {
+    "weighting": {"flips": 3000},
+    "lns": {"moves": 4000},
+    "memetic": {"generations": 10, "population": 30},
+}
 
 
 def check(name, instance, seed=0):

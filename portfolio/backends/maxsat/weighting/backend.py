@@ -9,13 +9,11 @@ from random import Random
 from portfolio.backends import simplify as simplifier
 from portfolio.backends.interface import UNKNOWN, Backend, Objective, Outcome, Stats, Task
 from portfolio.backends.maxsat.publishing import final_outcome, publish, slice_ticks
-from portfolio.backends.maxsat.seeding import model_near
+from portfolio.backends.maxsat.seeding import model_near, simplified_hard_clauses
 from portfolio.backends.maxsat.weighting.engine import Engine
 from portfolio.backends.maxsat.weighting.parameters import PARAMETERS
 from portfolio.backends.maxsat.weighting.tactics import Rotation, Tactic
-from portfolio.backends.parameters import resolve
 from portfolio.formula.building import conjunction
-from portfolio.formula.cnf import literal_view
 
 _LEAST_PASS_TICKS = 5000
 _TICKS_PER_CONFLICT = 1000
@@ -95,12 +93,7 @@ class _Run:
 
 def _run(task: Task) -> Outcome:
     assert task.objective is not None
-    is_wanted = task.settings["simplify"] and task.formula.num_clauses > 0
-    hard = simplifier.simplify(
-        task.formula,
-        resolve(simplifier.PARAMETERS, {"simplify": is_wanted, "eliminate_growth": 0}),
-        frozen=literal_view(task.objective.soft),
-    )
+    hard = simplified_hard_clauses(task)
     if hard.unsatisfiable:
         return Outcome(UNKNOWN)
     return _Run(task, task.objective, hard).solve()
