@@ -186,7 +186,7 @@ def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits,
     for module in (growth, portfolio.learning.collection):
         monkeypatch.setattr(module, "candidates", lambda *arguments: given)
     monkeypatch.setattr(growth, "get_backend", lambda name: backend)
-    monkeypatch.setattr("portfolio.learning.training._compare", lambda *arguments: None)
+    monkeypatch.setattr("portfolio.learning.verdict.HeldOut.compare", lambda *arguments: None)
     known, out = Records(members={each.key: each.member for each in given}), tmp_path / "model"
     for path in folder.iterdir():
         known.instances[key := instance_key(read_instance(path))] = Instance(path.name, "mine")
