@@ -22,19 +22,31 @@ _STRANGERS = 0.3
 _LEAST_GAIN = 0.03
 # How far a new formula's size and mean clause length may lie outside the range of the user's.
 _SIZE_SLACK, _LENGTH_SLACK = 4.0, 1.1
+_ANY = [0.0, 1e15]
 
 
-def with_opening(model: Model, own: Dataset, selected: Sequence[Replayed]) -> Model:
-    """`selected` is how each formula fared with a model that had no opening and had not seen it."""
+def with_opening(
+    model: Model, own: Dataset, selected: Sequence[Replayed], from_scratch: bool
+) -> Model:
+    """`selected` is how each formula fared with a model that had no opening and had not seen it.
+
+    A model that also knows the shipped formulas keeps its opening for those of the user's size.
+    """
+    ranges = [_ANY, _ANY] if from_scratch else _size_ranges(own)
+    choice = ranges and _best_choice(own, selected, [member.name for member in model.members])
+    return model._replace(opening=Opening(*choice, *ranges)) if choice else model
+
+
+def _size_ranges(own: Dataset) -> list[list[float]]:
+    """Of the literals, and of the mean clause length. Empty if they were never measured."""
     features = [own.features_of(row) for row in range(len(own))]
     sizes = [(each.get("literals"), each.get("clauses")) for each in features]
     known = np.array([(size, size / clauses) for size, clauses in sizes if size and clauses])
-    names = [member.name for member in model.members]
-    if not len(known) or (choice := _best_choice(own, selected, names)) is None:
-        return model
+    if not len(known):
+        return []
     slack = np.array([_SIZE_SLACK, _LENGTH_SLACK])
     ranges = np.column_stack([known.min(axis=0) / slack, known.max(axis=0) * slack])
-    return model._replace(opening=Opening(*choice, *ranges.round(3).tolist()))
+    return list(ranges.round(3).tolist())
 
 
 def _best_choice(

@@ -94,7 +94,7 @@ def train(
     solved = own_data and own_data.subset(np.flatnonzero(own_data.solved.any(axis=1)))
     if solved and len(solved) >= 2 and not maxsat:
         with TemporaryDirectory(prefix="portfolio-") as folder:
-            held_out = HeldOut(dataset, solved, folder, cores)
+            held_out = HeldOut(dataset, solved, folder, cores, from_scratch)
             save_model(held_out.opened(model), out)
             # A cluster's formulas may well be too much for this machine.
             timer = _timer([] if cluster else files, solved, jobs, members, warn)

@@ -57,7 +57,10 @@ class Comparison:
 class HeldOut:
     """A model for each fold of the solved instances, in a file in `folder`."""
 
-    def __init__(self, everything: Dataset, solved: Dataset, folder: str, cores: int) -> None:
+    def __init__(
+        self, everything: Dataset, solved: Dataset, folder: str, cores: int, from_scratch: bool
+    ) -> None:
+        self._from_scratch = from_scratch
         self._own, self._folds = solved, folds_by_instance(solved, _FOLDS)
         self._paths = {
             key: Path(folder, f"{fold}.model")
@@ -75,7 +78,8 @@ class HeldOut:
     def opened(self, model: Model, fold: int | None = None) -> Model:
         """With the opening that suits the instances outside the fold."""
         rows = np.flatnonzero(self._folds != fold)
-        return with_opening(model, self._own.subset(rows), [self._selected[row] for row in rows])
+        selected = [self._selected[row] for row in rows]
+        return with_opening(model, self._own.subset(rows), selected, self._from_scratch)
 
     def _finish_models(self) -> Floats:
         """Gives each its opening, and replays its fold with that."""

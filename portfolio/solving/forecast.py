@@ -103,11 +103,10 @@ class Forecast:
         self, runner: Runner, member: Member, seconds: float, unit: float
     ) -> Iterator[Stage]:
         """The seconds are processor time, as in training, so a busy machine cuts nothing short."""
-        seconds = max(
-            min(seconds, _IDLE_TRIES * unit) if runner.request.cores > 1 else seconds, unit
-        )
+        if runner.request.cores > 1:
+            seconds = min(seconds, _IDLE_TRIES * unit)
+        left = seconds = max(seconds, unit)
         end = time.monotonic() + min(_MOST_LOAD * seconds, runner.seconds_left() / 2)
-        left = seconds
         while left > 0 and member.name not in runner.gone and time.monotonic() < end:
             yield Chances.of_one(member), min(max(left, unit), end - time.monotonic())
             worker = runner.workers.get(member.name)
@@ -134,7 +133,7 @@ class Forecast:
     def why_favourite(self, member: Member, seconds: float) -> str:
         return (
             f"The model picked {member.name} to start at once and run for up to {seconds:.3g} s "
-            "before any measuring, which was fastest on your formulas of this size."
+            "before any measuring, which was fastest on the formulas that you trained it on."
         )
 
     def explanation(self) -> list[str]:

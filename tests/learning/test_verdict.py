@@ -15,12 +15,12 @@ from portfolio.learning.records import Measured
 from portfolio.solving.selector.model_file import load_model, save_model
 from portfolio.solving.selector.stored import Opening
 from tests.learning.synthetic import by_density, make_records, make_store
-from tests.support import dimacs_text, pigeonhole, random_ksat
+from tests.support import pigeonhole, random_ksat
 
 SAMPLE = Path(__file__).with_name("samples") / "format-3.model"
 
 
-def trained(tmp_path, winner, count):
+def trained(tmp_path, winner, count, from_scratch=True):
     records = make_records(count, winner)
     for (key, group), (seconds, values) in list(records.features.items()):
         if group == "basic":
@@ -28,7 +28,9 @@ def trained(tmp_path, winner, count):
                 seconds, values | {"clauses": values["literals"] / 3}
             )
     store = make_store(tmp_path / "store", records)
-    training = portfolio.train(data=store, out=tmp_path / "model", from_scratch=True, jobs=1)
+    training = portfolio.train(
+        data=store, out=tmp_path / "model", from_scratch=from_scratch, jobs=1
+    )
     return training, load_model(tmp_path / "model")
 
 
@@ -36,12 +38,19 @@ def test_a_clear_winner_opens_and_is_said_to_be_enough(tmp_path, capsys):
     training, model = trained(tmp_path, lambda features: "lookahead", 8)
     assert model.members[model.opening.member].name == "lookahead"
     assert 0.6 < model.opening.seconds < 3
-    assert model.opening.suits(3000, 1000)
-    assert not model.opening.suits(3000, 600) and not model.opening.suits(3e5, 1e5)
+    assert model.opening.suits(3e5, 1e4)
     assert training.comparison.par10 == pytest.approx(training.comparison.virtual_best_par10)
     print_training(training, "model")
     printed = capsys.readouterr().out
     assert "estimates" in printed and "is as good" in printed and "--backend lookahead" in printed
+
+
+def test_beside_the_shipped_runs_it_opens_on_formulas_of_the_users_size(tmp_path, monkeypatch):
+    shipped = make_records(6, first=50)
+    monkeypatch.setattr("portfolio.learning.training.shipped_for_training", lambda *_: shipped)
+    opening = trained(tmp_path, lambda features: "walksat", 3, from_scratch=False)[1].opening
+    assert opening.suits(3000, 1000)
+    assert not opening.suits(3000, 600) and not opening.suits(3e5, 1e5)
 
 
 def test_where_the_winner_varies_the_formula_is_measured(tmp_path, capsys):
@@ -87,26 +96,17 @@ def test_an_opening_that_fails_or_does_not_suit_only_delays_the_answer(tmp_path)
     assert portfolio.solve(unsatisfiable, model=endless, jobs=2).status == "UNSAT"
 
 
-@pytest.fixture
-def mine(tmp_path):
-    (folder := tmp_path / "mine").mkdir()
-    for seed in range(2):
-        (folder / f"{seed}.cnf").write_text(dimacs_text(random_ksat(20, 3, seed=seed)))
-    return folder
-
-
-def test_the_verdict_rests_on_real_solves(tmp_path, mine):
-    verdict = portfolio.train(mine, out=tmp_path / "model", from_scratch=True, jobs=1).comparison
+def test_the_verdict_rests_on_real_solves_unless_they_fail(tmp_path, cnf_file, monkeypatch):
+    mine = [cnf_file(random_ksat(20, 3, seed=seed), f"{seed}.cnf") for seed in range(2)]
+    options = {"out": tmp_path / "model", "from_scratch": True, "jobs": 1}
+    verdict = portfolio.train(mine, **options).comparison
     assert (verdict.timed_instances, verdict.timeouts) == (2, 0)
     assert verdict.speedup == verdict.shipped_seconds / verdict.seconds
     assert verdict.speedup_interval[0] < verdict.speedup < verdict.speedup_interval[1]
-
-
-def test_a_real_solve_that_fails_leaves_an_estimate(tmp_path, mine, monkeypatch):
     monkeypatch.setattr(real_solves, "_SOLVE", (sys.executable, "-c", "exit('no room')"))
     warnings = []
-    training = portfolio.train(mine, out=tmp_path / "m", from_scratch=True, warn=warnings.append)
-    assert training.comparison.timed_instances == 0 and warnings[-1].endswith("failed: no room")
+    assert portfolio.train(mine, **options, warn=warnings.append).comparison.timed_instances == 0
+    assert warnings[-1].endswith("failed: no room")
 
 
 @pytest.mark.parametrize("count", [6, 15])
