@@ -31,7 +31,8 @@ def show(page: Page, report: Path) -> None:
     page.wait_for_selector("body[data-drawn-width]")
 
 
-def download(page: Page, button: str) -> bytes:
+def download(page: Page, button: str) -> tuple[str, bytes]:
+    """The file's name and content."""
     with page.expect_download() as saved:
         page.click(button)
-    return saved.value.path().read_bytes()
+    return saved.value.suggested_filename, saved.value.path().read_bytes()

@@ -25,6 +25,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from portfolio.reporting.content import Untested
     from portfolio.reporting.page import report
 
     with Activity("analysing the runs, and cross-validating the selector"):
@@ -36,8 +37,12 @@ def run(arguments: argparse.Namespace) -> int:
             maxsat=arguments.maxsat,
             warn=StatusLine().warn,
         )
-    for finding in findings:
-        print(_wrapped(finding.text, ""), _wrapped(finding.evidence, "    "), sep="\n", end="\n\n")
+    tested = [finding for finding in findings if not isinstance(finding, Untested)]
+    for finding in tested:
+        print(_wrapped(finding.text, ""), _wrapped(finding.evidence, "    "), sep="\n")
+        print(f"    $ {printable(finding.command)}\n" if finding.command else "")
+    if len(tested) < len(findings):
+        print("Some claims from the literature need other runs: the page says which.")
     print(f"The report is in {printable(arguments.out)}.")
     return 0
 

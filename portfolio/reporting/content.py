@@ -21,6 +21,12 @@ class Finding:
     evidence: str
     member: str | None = None
     """The member that it recommends."""
+    command: str | None = None
+    """The command that follows its advice."""
+
+
+class Untested(Finding):
+    """A claim on which the runs say nothing. Its evidence says what to collect."""
 
 
 class Table(NamedTuple):
@@ -69,7 +75,7 @@ class Analysis:
 
 
 Plot = dict[str, Any]
-"""Plotly's `data` and `layout`."""
+"""Plotly's `data` and `layout`, or the values from which the page's script makes a figure."""
 
 
 class Figure(NamedTuple):

@@ -1,26 +1,31 @@
 """Runs every analysis, draws its figures, and writes the page."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from portfolio import __version__
+from portfolio.backends.descriptions import describe
 from portfolio.errors import UsageError
+from portfolio.features.kinds import MODULAR
 from portfolio.files import AnyPath, atomic_write, is_same_file, require_writable
 from portfolio.learning.callbacks import Warn
 from portfolio.processes import machine
 from portfolio.reporting import runs as ties
-from portfolio.reporting import traits
 from portfolio.reporting.analysis import (
+    advice,
     branching,
     claims,
     families,
     members,
     method,
     phase,
+    picks,
     rules,
     scored_families,
     scored_portfolio,
@@ -32,17 +37,16 @@ from portfolio.reporting.content import Analysis, Figure, Finding, NotEnoughData
 from portfolio.reporting.figures import branching as branching_figures
 from portfolio.reporting.figures import families as family_figures
 from portfolio.reporting.figures import members as member_figures
+from portfolio.reporting.figures import pairs, plots
 from portfolio.reporting.figures import phase as phase_figures
-from portfolio.reporting.figures import plots
 from portfolio.reporting.figures import rules as rule_figures
 from portfolio.reporting.figures import scores as score_figures
 from portfolio.reporting.figures import selection as selection_figures
 from portfolio.reporting.figures import structure as structure_figures
-from portfolio.reporting.figures import tuning as tuning_figures
 from portfolio.reporting.palette import Palette, palette_of
 from portfolio.reporting.runs import Runs, ScoredRuns
 from portfolio.reporting.sources import Source, load
-from portfolio.reporting.wording import counted, listed
+from portfolio.reporting.wording import capitalised, counted, listed
 
 _A = TypeVar("_A", bound=Analysis)
 
@@ -61,8 +65,8 @@ class _Page:
     ) -> _A | None:
         try:
             analysis = analyse()
-        except NotEnoughDataError as advice:
-            self.lacking[name] = str(advice)
+        except NotEnoughDataError as error:
+            self.lacking[name] = str(error)
             return None
         self.parts[name] = analysis
         self.tables |= {name: table for name, table in analysis.tables.items() if table.rows}
@@ -92,6 +96,7 @@ def report(
         warn(source.caveat)
     runs = source.runs
     page = _Page(palette_of(runs, source.phase, source.tuning))
+    page.add("advice", lambda: advice.analyse(source), _no_figures)
     verdicts: list[claims.Claim] = []
     if isinstance(runs, ScoredRuns):
         _add_maxsat_parts(page, runs, cores)
@@ -129,12 +134,21 @@ def _add_sat_parts(page: _Page, source: Source, cores: int) -> list[claims.Claim
     )
     if page.add("members", lambda: members.analyse(runs), member_figures.draw):
         page.figures.setdefault("cactus", selection_figures.cactus(runs, page.palette))
-    page.add("tuning", lambda: tuning.analyse(source.tuning), tuning_figures.draw)
+    page.add("tuning", lambda: tuning.analyse(source.tuning), pairs.draw_tuned)
     study = page.add(
         "branching", lambda: branching.analyse(source.branching), branching_figures.draw
     )
     transition = page.add("phase", lambda: phase.analyse(source.phase), phase_figures.draw)
     return claims.analyse(runs, study, transition)
+
+
+def _unbroken(text: str) -> Markup:
+    """Keeps a browser from breaking a line within a name, a flag with its value, or a bound."""
+    pieces = re.split(r"(--(?:backend|set) \S+|\bp [<=] \S+|≥ \S+|\S*[-/]\S+)", text)
+    return Markup().join(
+        Markup('<span class="name">{}</span>').format(piece) if index % 2 else escape(piece)
+        for index, piece in enumerate(pieces)
+    )
 
 
 def _html(page: _Page, source: Source, verdicts: list[claims.Claim]) -> str:
@@ -145,12 +159,15 @@ def _html(page: _Page, source: Source, verdicts: list[claims.Claim]) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(counted=counted, listed=listed)
+    environment.filters.update(
+        capitalised=capitalised, counted=counted, listed=listed, unbroken=_unbroken
+    )
     for_scripts: dict[str, Any] = {
         "template": plots.TEMPLATE,
         "figures": {name: list(figure.views.values()) for name, figure in page.figures.items()},
         "tables": {name: table.as_csv() for name, table in page.tables.items()},
-        "pair": member_figures.pair_data(source.runs, page.palette),
+        "pair": pairs.times_of(source.runs, source.runs.by_par10),
+        "source": source.name,
     }
     environment.globals.update(
         vars(page),
@@ -160,7 +177,11 @@ def _html(page: _Page, source: Source, verdicts: list[claims.Claim]) -> str:
         plotly=get_plotlyjs(),
         version=__version__,
         tie=(ties.TIE_FACTOR, ties.TIE_SECONDS),
-        modular=traits.APPLICATION_MODULARITY,
+        modular=MODULAR,
+        shift=picks.SHIFT_SECONDS,
+        by_par10=[source.runs.names[member] for member in source.runs.by_par10],
+        describe=describe,
+        command_for=picks.command_for,
         far=claims.FAR_FROM_THRESHOLD,
     )
     return environment.get_template("page.html").render()

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from portfolio.backends.interface import SAT, UNSAT
-from portfolio.backends.registry import MAXSAT_BACKEND_NAMES, get_backend
+from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend
+from portfolio.features.kinds import Kind, kind_of
 from portfolio.learning.dataset import Dataset, Flags, Floats, Indices, dataset_of
 from portfolio.learning.records import SKIPPED, Measured, Records
 from portfolio.reporting.statistics import Bounds, Duel, duel
+from portfolio.reporting.wording import Span, spanned
 
 COUNTERS = ("decisions", "conflicts")
 TIE_FACTOR = 1.2
@@ -48,6 +50,27 @@ class Runs:
         return self.data.scores is not None
 
     @cached_property
+    def kinds(self) -> list[Kind | None]:
+        return [kind_of(self.data.features_of(row)) for row in range(len(self.data))]
+
+    @cached_property
+    def baseline(self) -> int:
+        """Kissat, or for MaxSAT `core-guided`. Where it did not run, the best single member."""
+        return self.data.single_best if self.data.fallback is None else self.data.fallback
+
+    @cached_property
+    def complete(self) -> Flags:
+        """For each member, whether it can refute or prove, as far as is known."""
+        backends = (member.backend for member in self.data.members)
+        declared = [b not in ALL_BACKEND_NAMES or get_backend(b).complete for b in backends]
+        complete: Flags = np.array(declared) & (self.is_maxsat | ~self.hopeless.any(axis=0))
+        return complete
+
+    @property
+    def cutoff_text(self) -> str:
+        return f"{spanned(Span(self.data.cutoffs.min(), self.data.cutoffs.max()))} s"
+
+    @cached_property
     def cut_short(self) -> Flags:
         """Stopped before the cutoff, or never started."""
         return self.data.capped & ~self.hopeless
@@ -60,14 +83,14 @@ class Runs:
     @cached_property
     def times(self) -> Bounds:
         data = self.data
-        low = np.where(data.solved | self.unsettled, data.seconds, data.cutoff)
+        low = np.where(data.solved | self.unsettled, data.seconds, data.cutoffs[:, None])
         low = np.maximum(low, _SHORTEST_SECONDS)
         return Bounds(low, np.where(data.solved, low, np.inf))
 
     @cached_property
     def par2(self) -> Bounds:
         data = self.data
-        high = np.where(data.solved, data.seconds, 2 * data.cutoff)
+        high = np.where(data.solved, data.seconds, 2 * data.cutoffs[:, None])
         return Bounds(np.where(self.unsettled, data.seconds, high), high)
 
     @cached_property
@@ -122,9 +145,7 @@ class ScoredRuns(Runs):
 
     @cached_property
     def unsettled(self) -> Flags:
-        backends = (member.backend for member in self.data.members)
-        proves = [b not in MAXSAT_BACKEND_NAMES or get_backend(b).complete for b in backends]
-        unsettled: Flags = self.cut_short & np.array(proves)
+        unsettled: Flags = self.cut_short & self.complete
         return unsettled
 
     @cached_property
@@ -141,6 +162,11 @@ class ScoredRuns(Runs):
     @cached_property
     def by_merit(self) -> list[int]:
         return self.ranking(np.ones(len(self.data), bool))
+
+    def mean_score(self, member: int, rows: Flags | bool = True) -> Span:
+        """Without the formulas that no member has a solution for, as `evaluate` takes it."""
+        counted = rows & self.scores.low.any(axis=1)
+        return self.scores[counted, member].mean() if np.any(counted) else Span(0, 0)
 
     def ranking(self, rows: Flags) -> list[int]:
         """By score, and among equal scores by the time to a proof."""

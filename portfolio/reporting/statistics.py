@@ -86,10 +86,13 @@ class Duel:
             with np.errstate(divide="ignore"):
                 inverse = Bounds(1 / self.ratios.high, 1 / self.ratios.low)
             return Duel(self.second, self.first, inverse, self.p).evidence()
+        interval = f" (95% interval {spanned(self.ratios.median_interval(), factor)})"
+        interval *= self.pairs >= FEWEST_PAIRS
         return (
-            f"{self.first} beat {self.second} on {self.wins} of {counted(self.pairs, 'formula')} "
-            f"and lost on {self.losses}; median speed-up {spanned(self.ratios.median(), factor)} "
-            f"(95% interval {spanned(self.ratios.median_interval(), factor)}), {p_text(self.p)}."
+            f"{self.first} was faster than {self.second} on {self.wins} of "
+            f"{counted(self.pairs, 'formula')} that either finished, and slower on "
+            f"{self.losses or 'none'}; median speed-up {spanned(self.ratios.median(), factor)}"
+            f"{interval}, {p_text(self.p)}."
         )
 
 

@@ -1,18 +1,16 @@
 """The measures of structure that the report follows, and the kinds of formula that they mark."""
 
 import re
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.features.extract import ALL_GROUP_NAMES, get_group
+from portfolio.features.kinds import MODULAR
+from portfolio.features.words import SIZE_FEATURES, STATEMENTS
 from portfolio.learning.dataset import Dataset, Flags, Floats
+from portfolio.reporting.runs import Runs
 
-APPLICATION_MODULARITY = 0.5
-_RANDOM_DISPERSION = 0.5
 _SELDOM = 0.1
-_HARD_TO_PICTURE = re.compile(r".*(_graph_|centrality_|_cell|_entropy|_min|_max|_cv|_distance).*")
 
 
 class Trait(NamedTuple):
@@ -84,31 +82,21 @@ def structural_columns(data: Dataset) -> list[int]:
 
 
 def readable_columns(data: Dataset) -> list[int]:
-    """The structural features that are seldom missing and easy to picture, if there are such."""
+    """The features that are seldom missing, easy to picture and not sizes, if there are such."""
     columns, missing = structural_columns(data), np.isnan(data.features).mean(axis=0)
     columns = [c for c in columns if missing[c] <= _SELDOM] or columns
-    return [c for c in columns if not _HARD_TO_PICTURE.fullmatch(data.feature_names[c])] or columns
+    readable = STATEMENTS.keys() - SIZE_FEATURES
+    return [c for c in columns if data.feature_names[c] in readable] or columns
 
 
-@cache
-def meanings() -> dict[str, str]:
-    return {
-        name: text for group in ALL_GROUP_NAMES for name, text in get_group(group).features.items()
-    }
-
-
-def is_uniform_random(data: Dataset) -> Flags:
-    """Clauses of one length, with occurrences and signs spread as chance spreads them."""
-    spreads = np.array([feature(data, "degree_dispersion"), feature(data, "sign_dispersion")])
-    by_chance = (abs(spreads - 1) < _RANDOM_DISPERSION).all(axis=0)
-    flags: Flags = by_chance & (feature(data, "clause_length_cv") < 1e-6)
-    return flags & ~(feature(data, "modularity") >= APPLICATION_MODULARITY)
+def is_uniform_random(runs: Runs) -> Flags:
+    return np.array([kind is not None and kind.name.startswith("random") for kind in runs.kinds])
 
 
 def is_application_like(data: Dataset) -> Flags:
     """Communities, clauses of several lengths, and occurrences as uneven as chance or more."""
     return (
-        (feature(data, "modularity") >= APPLICATION_MODULARITY)
+        (feature(data, "modularity") >= MODULAR)
         & (feature(data, "degree_dispersion") >= 1)
         & (feature(data, "clause_length_cv") > 1e-6)
     )

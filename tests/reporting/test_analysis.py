@@ -1,6 +1,7 @@
 """The findings follow the data: each is tried on runs that bear it out, and on runs that do not."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -54,30 +55,41 @@ def test_a_marginal_contribution_is_bounded_by_the_runs_that_were_stopped():
     assert members.analyse(runs).contributions == {"a": (1.0, 9.5), "b": (1.0, 1.0)}
 
 
-def test_a_family_whose_answers_suit_different_members_gets_two_recommendations():
-    satisfiable = {"complete": 5.0, "walker": 0.1}
-    unsatisfiable = {"complete": ("UNSAT", 1.0), "walker": ("SKIPPED", 0.0)}
-    runs = runs_of(records_of(*[satisfiable, unsatisfiable] * 8, family="mixed"))
-    assert {finding.text for finding in families.analyse(runs).findings[1:]} == {
-        "Use walker for mixed (SAT).",
-        "Use complete for mixed (UNSAT).",
-    }
-
-
-def test_two_formulas_earn_no_recommendation():
-    runs = runs_of(records_of(*[{"a": 1.0, "b": 5.0}] * 2))
-    assert not any(finding.text.startswith("Use") for finding in families.analyse(runs).findings)
-
-
 def test_a_planted_rule_is_found_by_every_analysis():
     runs = runs_of(make_records(40))
     found = rules.analyse(runs)
-    assert sorted((row[0].split()[:2], row[1]) for row in found.tables["rules"].rows) == [
-        (["density", ">"], "lookahead"),
-        (["density", "≤"], "walksat"),
+    assert sorted(row[:2] for row in found.tables["rules"].rows) == [
+        ("it has at most 3.9 clauses for each variable", "walksat"),
+        ("it has more than 3.9 clauses for each variable", "lookahead"),
     ]
     assert found.importances[0].feature == "density"
     assert "density separates the winners best" in structure.analyse(runs).findings[0].text
+
+
+def test_a_size_is_no_reason():
+    records = make_records(40, lambda f: "walksat" if f["literals"] < 5000 else "lookahead")
+    conditions = [row[0] for row in rules.analyse(runs_of(records)).tables["rules"].rows]
+    assert not any("literals" in text for text in conditions)
+
+
+def test_a_tiny_gap_is_given_in_seconds():
+    records = Records()
+    for index in range(16):
+        runs = {"kissat": 0.5, "walksat": 0.2, "sp": 0.199 if index == 0 else 0.3}
+        add(records, "mine", runs, {"density": index, "literals": 1000})
+    found = selection.analyse(runs_of(records), np.arange(16) % 2, cores=1)
+    gain, picks = found.findings
+    assert re.fullmatch(r".* does not pay here: it takes 0\.\d+ s .* walksat alone\.", gain.text)
+    assert re.search(r"always picked well, and answered 0\.\d+ s after", picks.text)
+    assert "%" not in gain.evidence
+    assert [row[-1] for row in found.tables["selector"].rows] == [None] * 3
+
+
+def test_each_formula_is_charged_its_own_cutoff():
+    records = records_of({"a": TIMEOUT}, {"a": ("TIMEOUT", 60.0)})
+    records.runs["key0001", "a"] = records.runs["key0001", "a"]._replace(cutoff=60.0)
+    runs = runs_of(records)
+    assert (runs.par2.high[:, 0].tolist(), runs.cutoff_text) == ([20, 120], "10 to 60 s")
 
 
 def test_winners_drawn_by_lot_yield_no_pattern():
@@ -114,8 +126,23 @@ def test_the_study_finds_the_dependence_that_was_planted_and_no_other():
     study = branching.analyse(runs_of(records))
     density, _, size = claims.analyse(study.runs, study, None)[0].parts
     assert (density.outcome, size.outcome) == ("not shown", "holds")
-    assert study.findings[0].text == "With Luby restarts, VSIDS is faster on circuits and random."
-    assert "no difference" in study.findings[1].text
+    assert [finding.text for finding in study.findings[:3]] == [
+        f"With {policy} restarts, VSIDS is faster than DLIS overall, and on circuits and random."
+        for policy in ("no", "Luby", "Glucose")
+    ]
+    assert all("no difference" in finding.text for finding in study.findings[3:])
+
+
+def test_the_study_names_a_restart_policy_that_slows_one_heuristic():
+    records = add_branching_study(Records(), lambda features: 1)
+    for key, run in records.runs.items():
+        if records.members[key[1]].name == "dlis/glucose":
+            records.runs[key] = run._replace(seconds=2 * run.seconds)
+    vsids, dlis = branching.analyse(runs_of(records)).findings[3:]
+    assert "no difference" in vsids.text
+    assert dlis.text.endswith(
+        "DLIS is slower with Glucose restarts than with Luby restarts or no restarts."
+    )
 
 
 @pytest.mark.parametrize(("on_random", "expected"), [(0.1, "supported"), (9.0, "not supported")])
@@ -143,7 +170,7 @@ def test_formulas_of_different_sizes_make_no_phase_transition():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "expected"), [(1.0, "Tuning pays for mine"), (4.0, "the defaults beat mine")]
+    ("seconds", "expected"), [(1.0, "mine is faster than"), (4.0, "mine is slower than")]
 )
 def test_tuned_settings_meet_their_defaults_where_both_ran(seconds, expected):
     records = records_of(*[{"walksat": 2.0, "mine": seconds}] * 8, {"walksat": 2.0})

@@ -2,35 +2,23 @@
 
 import csv
 import io
-from xml.etree import ElementTree
 
 import pytest
 
-import portfolio
 from benchmarks.browser import chromium, download, find_chromium, show
 from portfolio.files import from_csv_text
-from portfolio.learning.records import Records
-from portfolio.solving.member import Member
-from tests.learning.synthetic import make_store
-from tests.reporting.made_up import add, add_branching_study, add_phase_series
+from tests.reporting.browsing import (
+    FAMILIES,
+    FILE,
+    LAYOUT_FAULTS,
+    MAP_ON_SCREEN,
+    MEMBER,
+    PHONE,
+    map_in_file,
+    texts_of,
+)
 
 pytestmark = pytest.mark.skipif(not find_chromium(), reason="Chromium is not on PATH")
-
-FAMILIES = ("=1+1", '<b>bold</b> &amp; "x"', "</script><!--", "2024-01-01", "{{ 7*7 }} é\x07")
-MEMBER = "<i>w</i> %{x}"
-FILE = "<img src=x onerror=alert(1)>.cnf"
-
-
-@pytest.fixture(scope="module")
-def report(tmp_path_factory):
-    records = add_phase_series(add_branching_study(Records(), lambda features: 2), peak=4.25)
-    for index in range(20):
-        runs = {"kissat": ("TIMEOUT", 3.0), MEMBER: 0.1 + index / 100}
-        add(records, FAMILIES[index % 5], runs, {"density": 20 + index}, FILE)
-    records.members[MEMBER] = Member(MEMBER, "kissat", {"stable": 2})
-    folder = tmp_path_factory.mktemp("report")
-    portfolio.report(data=make_store(folder / "s", records), out=folder / "page.html", jobs=1)
-    return folder / "page.html"
 
 
 @pytest.fixture(scope="module")
@@ -55,28 +43,22 @@ def page(opened):
 def test_every_section_has_its_figures_drawn(page):
     sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
     assert sections == [
-        *("findings", "families", "structure", "portfolio"),
+        *("advice", "findings", "families", "structure", "portfolio"),
         *("branching", "phase", "method"),
     ]
     assert page.locator(".lacking").count() == 0
-    for section in sections[1:-1]:
+    for section in sections[2:-1]:
         assert page.locator(f"#{section} figure").count() > 0
     for figure in page.locator("figure").all():
-        assert figure.locator(".point, .hm image").count() > 0, figure.get_attribute("id")
+        assert figure.locator(".point, tbody td").count() > 0, figure.get_attribute("id")
 
 
 def test_names_stay_text(page):
-    ticks = page.locator("#family-map .ytick").all_text_contents()
-    assert {f"{name.replace(chr(7), chr(92) + 'x07')} (4)" for name in FAMILIES} <= set(ticks)
+    names = page.locator(".map tbody b").all_text_contents()
+    assert {f"{name} (4)" for name in FAMILIES} <= set(names)
     assert MEMBER in page.locator("#plane .legendtext").all_text_contents()
-    assert f"Use {MEMBER} for" in page.text_content("#findings")
+    assert MEMBER in page.locator("#by-own-families b").all_text_contents()
     assert page.locator("main img").count() == 0
-
-
-def test_hovering_names_the_formula(page):
-    point = page.locator("#along-density .trace").nth(1).locator(".point").last
-    point.hover(force=True)
-    assert FILE in page.text_content("#along-density .hovertext")
 
 
 def test_the_choosers_redraw_their_figures(page):
@@ -84,29 +66,74 @@ def test_the_choosers_redraw_their_figures(page):
         """Waits for the redrawing."""
         return page.locator(f"#{figure} .xtitle", has_text=part).text_content()
 
-    page.select_option("#family-map select", "PAR2 (s)")
-    assert axis_title("family-map", "PAR2 (s)") == "PAR2 (s)"
+    page.locator("#pair select").last.select_option(label="kissat")
     page.locator("#pair select").first.select_option(label=MEMBER)
     assert axis_title("pair", MEMBER) == f"{MEMBER} (s)"
+    assert f"{MEMBER} faster" in page.locator("#pair .legendtext").all_text_contents()
     page.select_option("#branching-effect select", "conflicts")
     assert axis_title("branching-effect", "conflicts").startswith("conflicts")
 
 
 def test_a_table_saves_as_csv_that_no_spreadsheet_runs(page):
-    text = download(page, "#table-families [data-csv]").decode("utf-8-sig")
+    text = download(page, "#table-families [data-csv]")[1].decode("utf-8-sig")
     cells = {row["family"] for row in csv.DictReader(io.StringIO(text, newline=""))}
     assert "=1+1" not in cells
     assert set(map(from_csv_text, cells)) == {*FAMILIES, "series"}
 
 
-@pytest.mark.parametrize("figure", ["family-map", "cactus"])
-def test_a_figure_saves_as_well_formed_svg(page, figure):
-    svg = ElementTree.fromstring(download(page, f"#{figure} [data-svg]"))
-    assert any(MEMBER in text for text in svg.itertext())
+def test_a_saved_figure_has_a_title_a_key_and_a_name_of_its_own(page):
+    names, keys = (
+        set(),
+        {
+            "cactus": "virtual best",
+            "tuned": f"{MEMBER} faster",
+            "along-density": "Each point is a formula, in the row",
+            "ratio-along-density": "VSIDS faster",
+        },
+    )
+    for figure, key in keys.items():
+        name, svg = download(page, f"#{figure} [data-svg]")
+        texts = texts_of(svg)
+        assert texts[0].startswith(page.text_content(f"#{figure} h4"))
+        assert any(text.startswith(key) for text in texts)
+        names.add(name)
+    assert len(names) == len(keys) and "s-cactus-plot.svg" in names
 
 
-def test_a_phone_does_not_scroll_sideways(page):
-    page.set_viewport_size({"width": 380, "height": 800})
-    page.wait_for_selector("body[data-drawn-width='380']")
-    assert page.evaluate("document.documentElement.scrollWidth") == 380
-    assert 250 < page.locator("#cactus .nsewdrag").bounding_box()["width"] < 380
+def test_a_search_leaves_the_families_that_match_on_screen_and_in_the_file(page):
+    page.fill("#family-map input", "BOLD")
+    shown = page.evaluate(MAP_ON_SCREEN)
+    assert [row[0] for row in shown[1]] == [f"{FAMILIES[1]} (4)"]
+    assert map_in_file(download(page, "#family-map [data-svg]")[1]) == shown
+    page.fill("#family-map input", "")
+
+
+def test_menu_map_and_file_agree_after_going_back(page):
+    first = page.evaluate(MAP_ON_SCREEN)
+    page.select_option("#family-map select", "PAR2 (s)")
+    chosen = page.evaluate(MAP_ON_SCREEN)
+    name, svg = download(page, "#family-map [data-svg]")
+    assert chosen[1] != first[1]
+    assert (name, map_in_file(svg)) == ("s-family-against-member-par2-s.svg", chosen)
+    page.goto("about:blank")
+    page.go_back()
+    page.wait_for_selector("body[data-drawn-width]")
+    shown = page.evaluate(MAP_ON_SCREEN)
+    assert shown in (first, chosen)
+    assert map_in_file(download(page, "#family-map [data-svg]")[1]) == shown
+
+
+@pytest.mark.parametrize("width", [1280, PHONE])
+def test_nothing_is_cut_or_broken(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.wait_for_selector(f"body[data-drawn-width='{page.evaluate('document.body.clientWidth')}']")
+    page.select_option("#family-map select", "PAR2 (s)")
+    assert page.evaluate(LAYOUT_FAULTS) == []
+    assert page.locator("#cactus .nsewdrag").bounding_box()["width"] > 250
+
+    page.locator("#along-density .trace").nth(1).locator(".point").last.hover(force=True)
+    label = page.locator("#along-density .hovertext")
+    assert FILE.replace(" ", "") in label.text_content().replace(" ", "")
+    inner, outer = label.bounding_box(), page.locator("#along-density .plot").bounding_box()
+    for start, size in (("x", "width"), ("y", "height")):
+        assert outer[start] - 1 <= inner[start] <= outer[start] + outer[size] - inner[size] + 1

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 import portfolio
 from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError
-from portfolio.learning.exchange import shipped_records
+from portfolio.learning.exchange import shipped_for_training
 from portfolio.learning.records import Records
 from portfolio.learning.studies import ARMS
 from portfolio.reporting.analysis import branching, phase
@@ -36,11 +36,17 @@ def with_features(features, count, runs):
     ("records", "first_finding"),
     [
         (records_of({"a": 1.0}), "a is the only member"),
-        (records_of({"a": 0.0, "b": ("FAILED", 0.0)}), "a wins every formula"),
+        (records_of({"a": 0.0, "b": ("FAILED", 0.0)}), "For these formulas, use a"),
         (make_records(12, winner=lambda features: None), "No member solved any formula"),
-        (records_of(*[{"a": 1.0, "b": 2.0}, {"b": 1.0}] * 11), "b is the best single member"),
-        (with_features({"density": None}, 12, {"a": 1.0, "b": TIMEOUT}), "a wins every formula"),
-        (with_features({"density": 0, "x": 1e300}, 3, {"a": 1.0, "b": 1.0}), "a wins every"),
+        (records_of(*[{"a": 1.0, "b": 2.0}, {"b": 1.0}] * 11), "For these formulas, use b"),
+        (
+            with_features({"density": None}, 12, {"a": 1.0, "b": TIMEOUT}),
+            "For these formulas, use a",
+        ),
+        (
+            with_features({"density": 0, "x": 1e300}, 3, {"a": 1.0, "b": 1.0}),
+            "For these formulas, use a",
+        ),
     ],
     ids=["one run", "no time", "nothing solved", "no features", "missing", "constant"],
 )
@@ -50,20 +56,37 @@ def test_thin_data_gets_advice_and_no_verdict(tmp_path, records, first_finding):
     findings = portfolio.report(data=make_store(tmp_path / "s", records), out=page, jobs=1)
     assert findings[0].text.startswith(first_finding)
     assert all(claim.text.startswith("Not enough data") for claim in findings[-4:])
-    assert "--study branching</code>" in page.read_text()
+    assert "--study branching" in re.sub("</?span.*?>", "", page.read_text())
     assert not {"picks", "phase-cost", "branching-effect"} & data_of(page)["figures"].keys()
+
+
+def test_a_small_store_leads_with_its_answer_and_folds_what_is_untested(tmp_path, capsys):
+    store = make_store(tmp_path / "s", records_of(*[{"kissat": 2.0, "cadical": 0.5}] * 8))
+    page = tmp_path / "page.html"
+    assert main(["report", "--data", str(store), "--out", str(page)]) == 0
+    printed = capsys.readouterr().out
+    assert printed.startswith("For these formulas, use cadical: 4 times as fast as kissat.")
+    assert "\n    $ portfolio solve FILE --backend cadical\n" in printed
+    assert "Not enough data" not in printed
+    body = page.read_text().partition("<footer>")[0]
+    sections = re.findall(r'<section id="(\w+)"', body)
+    assert sections == re.findall(r'href="#(\w+)">[A-Z]', body)[: len(sections)]
+    assert sections == ["advice", "findings", "families", "portfolio", "method"]
+    assert re.search("PAR2.*", body)[0].startswith("PAR2, the mean time with")
 
 
 def test_a_scenario_gets_figures_that_plotly_accepts(tmp_path):
     store, page = make_store(tmp_path / "s", make_records(10)), tmp_path / "page.html"
     portfolio.export_runs(tmp_path / "scenario", data=store, format="aslib")
     findings = portfolio.report(aslib=tmp_path / "scenario", out=page, jobs=1)
-    assert any("selector closes" in finding.text for finding in findings)
+    assert any("Letting the selector choose pays" in finding.text for finding in findings)
     figures = data_of(page)["figures"]
     curves = {trace.name: trace for trace in Figure(figures["cactus"][0]).data}
     assert len(curves["virtual best"].y) == 10
     assert all(a >= b for a, b in zip(curves["selector"].y, curves["virtual best"].y, strict=False))
+    del figures["family-map"]
     assert all(Figure(view).data for views in figures.values() for view in views)
+    assert "portfolio solve FILE" not in page.read_text()
 
 
 def test_one_command_repeats_the_study(cnf_file, tmp_path, capsys):
@@ -81,7 +104,9 @@ def test_one_command_repeats_the_study(cnf_file, tmp_path, capsys):
 
 def test_the_shipped_studies_still_fit_their_members():
     source = load(None, None)
-    assert set(source.runs.names) == {each.name for each in shipped_records().members.values()}
+    assert set(source.runs.names) == {
+        each.name for each in shipped_for_training(False).members.values()
+    }
     assert source.branching.data.members == tuple(ARMS.values())
     assert not source.branching.unsettled.any()
     assert len(branching.analyse(source.branching).families) > 5

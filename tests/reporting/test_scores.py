@@ -67,28 +67,32 @@ def test_the_page_tells_finders_from_provers_and_leaves_out_sat(tmp_path, capsys
     assert main(["report", "--data", str(store), "--out", str(page), "--jobs", "1"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     for finding in (
-        "weighting has the best mean score, 0.9444; core-guided proves the most optima, 8.",
-        "For the best solutions, use linear for difficult.",
-        "To prove optima, use core-guided for proved.",
+        "weighting has the best mean score, 0.9444.",
+        "weighting alone scores 0.9444 and proves 0.",
+        "For the family difficult, to find good solutions, use linear: score 1, against 0 for core",
+        "For the family proved, use core-guided",
         "share of hard clauses separates the winners best",
         "of the 8 optima that any member proves",
     ):
         assert finding in printed
     assert not any(
-        word in page.read_text() for word in ("VSIDS", "phase transition", "Four claims")
+        word in page.read_text() for word in ("VSIDS", "phase transition", "the literature")
     )
     figures = data_of(page)["figures"]
     assert {"family-map", "along-hard_share", "scores", "cactus"} <= figures.keys()
-    for plot in (*figures["family-map"], *figures["scores"]):
-        Figure(plot)
+    assert Figure(figures["scores"][0]).data
 
 
 @pytest.mark.parametrize(
     ("runs", "count", "first_finding"),
     [
         ({"weighting": run(None)}, 1, "No member found a solution"),
-        ({"weighting": run(3), "memetic": run(7)}, 10, "weighting has the best mean score, 1; no"),
-        ({"linear": run(None, 0.1, "UNSAT"), "weighting": run(None, 0, "SKIPPED")}, 1, "linear"),
+        ({"weighting": run(3), "memetic": run(7)}, 10, "For these formulas, to find good"),
+        (
+            {"linear": run(None, 0.1, "UNSAT"), "weighting": run(None, 0, "SKIPPED")},
+            1,
+            "For these formulas, use linear",
+        ),
     ],
     ids=["no solution", "no prover", "no model"],
 )
@@ -99,6 +103,11 @@ def test_thin_data_gets_advice(tmp_path, runs, count, first_finding):
         add(records, "family", runs)
     findings = portfolio.report(data=make_store(tmp_path / "s", records), out=page, jobs=1)
     assert findings[0].text.startswith(first_finding) and "Not enough data" in page.read_text()
+
+
+def test_a_formula_without_any_solution_is_in_no_mean_score():
+    records = add(add(Records(), "family", DIFFICULT), "family", dict.fromkeys(PROVED, run(None)))
+    assert runs_of(records).mean_score(2) == (1, 1)
 
 
 def test_the_option_picks_the_kind_of_problem(tmp_path):

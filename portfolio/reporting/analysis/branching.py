@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,19 @@ from portfolio.learning.dataset import Flags
 from portfolio.learning.studies import ARMS, BRANCHINGS, RESTARTS
 from portfolio.reporting.analysis.families import family_rows
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
-from portfolio.reporting.runs import COUNTERS, Runs
+from portfolio.reporting.runs import COUNTERS, TIE_FACTOR, Runs
 from portfolio.reporting.statistics import Bounds, Duel, corrected, correlation, holm
 from portfolio.reporting.traits import CLAUSE_LENGTH, DENSITY, SIZE, Trait, values_of
-from portfolio.reporting.wording import factor, listed, number, p_value, signed
+from portfolio.reporting.wording import (
+    capitalised,
+    factor,
+    listed,
+    number,
+    p_text,
+    p_value,
+    signed,
+    spanned,
+)
 
 ALL = "all formulas"
 MEASURES = ("time", *COUNTERS)
@@ -29,6 +38,10 @@ class Contrast(NamedTuple):
     second: str
 
 
+_Duels = dict[tuple[str, Contrast, str], Duel]
+"""By family, contrast and measure."""
+
+
 def arm(branching: str, restarts: str) -> str:
     return ARMS[branching, restarts].name
 
@@ -39,12 +52,7 @@ RESTART_CONTRASTS = {
     for branching in BRANCHINGS
     for second, first in combinations(RESTARTS, 2)
 }
-_NEVER = "never restarting"
-_HEADLINES = (
-    (BRANCHING_CONTRASTS["luby"], "With Luby restarts", ("VSIDS", "DLIS")),
-    (RESTART_CONTRASTS["vsids", "glucose", "none"], "Under VSIDS", ("Glucose restarting", _NEVER)),
-    (RESTART_CONTRASTS["dlis", "luby", "none"], "Under DLIS", ("Luby restarting", _NEVER)),
-)
+_POLICIES = {"none": "no restarts", "luby": "Luby restarts", "glucose": "Glucose restarts"}
 
 
 class Correlation(NamedTuple):
@@ -61,8 +69,7 @@ class Correlation(NamedTuple):
 class Branching(Analysis):
     runs: Runs
     families: list[str]
-    duels: dict[tuple[str, Contrast, str], Duel]
-    """By family, contrast and measure."""
+    duels: _Duels
     ratio_correlations: list[Correlation]
     """Of the time of DLIS over that of VSIDS."""
 
@@ -100,7 +107,8 @@ def analyse(runs: Runs | None) -> Branching:
             [(*each[:3], each.trait.label, *each[4:]) for each in correlations],
         ),
     }
-    findings = [_finding(duels, list(families), *headline) for headline in _HEADLINES]
+    findings = [_on_branching(duels, list(families), policy) for policy in RESTARTS]
+    findings += [_on_restarts(duels, list(families), rule) for rule in BRANCHINGS]
     of_ratios = [c for c in correlations if c.subject not in runs.names and c.measure == "time"]
     return Branching(findings, tables, runs, list(families), duels, of_ratios)
 
@@ -160,7 +168,7 @@ def _costs(runs: Runs, families: dict[str, Flags]) -> Table:
     )
 
 
-def _tests(duels: dict[tuple[str, Contrast, str], Duel]) -> Table:
+def _tests(duels: _Duels) -> Table:
     return Table(
         "Paired tests",
         {
@@ -193,22 +201,45 @@ def _tests(duels: dict[tuple[str, Contrast, str], Duel]) -> Table:
     )
 
 
-def _finding(
-    duels: dict[tuple[str, Contrast, str], Duel],
-    families: list[str],
-    contrast: Contrast,
-    opening: str,
-    sides: tuple[str, str],
-) -> Finding:
+def _where(duels: _Duels, families: list[str], contrast: Contrast, member: str) -> str:
+    """Where the member is the faster of the two beyond chance; empty for nowhere."""
     *single, pooled = families
-    clauses = []
-    for name, side in zip(contrast, sides, strict=True):
-        won = [f for f in single or [pooled] if duels[f, contrast, "time"].winner == name]
-        if won:
-            clauses.append(f"{side} is faster on {listed(won, 5)}")
-    overall = duels[pooled, contrast, "time"]
-    if not clauses and overall.winner:
-        side = sides[contrast.index(overall.winner)]
-        clauses.append(f"{side} is faster overall, though on no single family beyond chance")
-    text = "; ".join(clauses) or f"no difference shows between {sides[0]} and {sides[1]}"
-    return Finding(f"{opening}, {text}.", f"Over all families, {overall.evidence()}")
+    won = [family for family in single if duels[family, contrast, "time"].winner == member]
+    places = ["overall"] * (duels[pooled, contrast, "time"].winner == member)
+    return ", and ".join(places + [f"on {listed(won)}"] * bool(won))
+
+
+def _on_branching(duels: _Duels, families: list[str], policy: str) -> Finding:
+    contrast = BRANCHING_CONTRASTS[policy]
+    clauses = [
+        f"{own} is faster than {other} {where}"
+        for member, (own, other) in zip(contrast, permutations(("VSIDS", "DLIS")), strict=True)
+        if (where := _where(duels, families, contrast, member))
+    ]
+    text = "; ".join(clauses) or "no difference shows between VSIDS and DLIS"
+    evidence = duels[families[-1], contrast, "time"].evidence()
+    return Finding(f"With {_POLICIES[policy]}, {text}.", evidence)
+
+
+def _on_restarts(duels: _Duels, families: list[str], rule: str) -> Finding:
+    slower: dict[str, list[str]] = {}
+    records = []
+    for policies in combinations(RESTARTS[::-1], 2):
+        contrast = RESTART_CONTRASTS[rule, *policies]
+        overall, names = duels[families[-1], contrast, "time"], [_POLICIES[p] for p in policies]
+        if not overall.pairs:
+            continue
+        median = overall.ratios.median()
+        records.append(
+            f"{names[0]} against {names[1]}: faster on {overall.wins}, slower on {overall.losses}, "
+            f"median speed-up {spanned(median, factor)}, {p_text(overall.p)}."
+        )
+        for member, (winner, loser) in zip(contrast, permutations(names), strict=True):
+            if where := _where(duels, families, contrast, member):
+                is_slight = where == "overall" and max(median.high, 1 / median.high) < TIE_FACTOR
+                how = f"{'slightly ' * is_slight}slower with {loser}"
+                start = f"{capitalised(where)}, {rule.upper()} is {how}"
+                slower.setdefault(start, []).append(winner)
+    text = " ".join(f"{start} than with {' or '.join(others)}." for start, others in slower.items())
+    same = f"For {rule.upper()}, no difference shows between Luby, Glucose and no restarts."
+    return Finding(text or same, " ".join(records) or f"No run of {rule.upper()} finished.")

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from portfolio.learning.dataset import Flags
 from portfolio.reporting.analysis.branching import COVARIATES, HOW_TO_COLLECT, Branching, arm
 from portfolio.reporting.analysis.phase import Phase
-from portfolio.reporting.content import Finding
+from portfolio.reporting.content import Finding, Untested
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import FEWEST_PAIRS, SIGNIFICANCE, corrected
 from portfolio.reporting.traits import feature, is_application_like, is_uniform_random
-from portfolio.reporting.wording import counted, p_text, signed, spanned
+from portfolio.reporting.wording import counted, listed, p_text, signed, spanned
 
 HOLDS, CONTRADICTED, NOT_SHOWN, UNTESTED = "holds", "contradicted", "not shown", "untested"
 FAR_FROM_THRESHOLD = 0.2
@@ -37,9 +37,20 @@ class Claim(NamedTuple):
             return "not supported"
         return "inconclusive" if NOT_SHOWN in outcomes else "not enough data"
 
+    @property
+    def tested(self) -> list[Part]:
+        return [part for part in self.parts if part.outcome != UNTESTED]
+
+    @property
+    def untested(self) -> list[Part]:
+        return [part for part in self.parts if part.outcome == UNTESTED]
+
     def as_finding(self) -> Finding:
-        evidence = " ".join(f"{p.text}: {p.outcome}. {p.evidence}" for p in self.parts)
-        return Finding(f"{self.verdict.capitalize()}: {self.text}", evidence)
+        text, parts = f"{self.verdict.capitalize()}: {self.text}", self.tested or self.parts
+        evidence = " ".join(f"{part.text}: {part.outcome}. {part.evidence}" for part in parts)
+        if not self.tested:
+            return Untested(text, evidence)
+        return Finding(text, evidence + " The rest is untested." * bool(self.untested))
 
 
 class _Bet(NamedTuple):
@@ -77,7 +88,7 @@ def _dependence(branching: Branching | None) -> Iterable[Part]:
         return
     for trait in COVARIATES:
         found = [each for each in branching.ratio_correlations if each.trait == trait]
-        text = f"On {trait.label}"
+        text = f"It depends on {trait.label}"
         if not found:
             yield Part(text, UNTESTED, f"Add formulas that differ in {trait.label} to the study.")
             continue
@@ -86,19 +97,21 @@ def _dependence(branching: Branching | None) -> Iterable[Part]:
         yield Part(
             text,
             HOLDS if significant else NOT_SHOWN,
-            f"Significant in {significant} of {counted(len(found), 'test')}, most clearly for "
-            f"{best.subject} on {best.family}: rank correlation {signed(best.coefficient)} on "
-            f"{counted(best.formulas, 'formula')}, {p_text(best.p)}.",
+            f"A trend shows in {significant or 'none'} of {counted(len(found), 'test')}. The "
+            f"clearest is in the time of {best.subject}, on {best.family}: rank correlation "
+            f"{signed(best.coefficient)} on {counted(best.formulas, 'formula')}, {p_text(best.p)}.",
         )
 
 
 def _home_grounds(runs: Runs, dlis: str, vsids: str) -> list[Part]:
-    random, ratio = is_uniform_random(runs.data), feature(runs.data, "threshold_ratio")
+    random, ratio = is_uniform_random(runs), feature(runs.data, "threshold_ratio")
     below, above = ratio < 1 - FAR_FROM_THRESHOLD, ratio > 1 + FAR_FROM_THRESHOLD
     bets = [
-        _Bet("DLIS on random formulas far below the threshold", dlis, vsids, random & below),
-        _Bet("DLIS on random formulas far above the threshold", dlis, vsids, random & above),
-        _Bet("VSIDS on application-like formulas", vsids, dlis, is_application_like(runs.data)),
+        _Bet("DLIS wins on random formulas far below the threshold", dlis, vsids, random & below),
+        _Bet("DLIS wins on random formulas far above the threshold", dlis, vsids, random & above),
+        _Bet(
+            "VSIDS wins on application-like formulas", vsids, dlis, is_application_like(runs.data)
+        ),
     ]
     return _settled(runs, bets)
 
@@ -106,7 +119,7 @@ def _home_grounds(runs: Runs, dlis: str, vsids: str) -> list[Part]:
 def _local_search(runs: Runs) -> list[Part]:
     """Only satisfiable formulas count: failing on the others is no news."""
     satisfiable = runs.said_sat.any(axis=1)
-    random = satisfiable & is_uniform_random(runs.data)
+    random = satisfiable & is_uniform_random(runs)
     applications = satisfiable & is_application_like(runs.data)
     bets = []
     for name in ("walksat", "sp"):
@@ -122,7 +135,7 @@ def _local_search(runs: Runs) -> list[Part]:
 def _settled(runs: Runs, bets: Sequence[_Bet]) -> list[Part]:
     if absent := sorted({name for bet in bets for name in bet[1:3]} - set(runs.names)):
         advice = (
-            f"It takes runs of {', '.join(absent)}, which `portfolio collect --study phase` makes."
+            f"It takes runs of {listed(absent)}, which `portfolio collect --study phase` makes."
         )
         return [Part("Every part", UNTESTED, advice)]
     column = runs.names.index
@@ -130,7 +143,7 @@ def _settled(runs: Runs, bets: Sequence[_Bet]) -> list[Part]:
     parts = []
     for bet, duel in zip(bets, duels, strict=True):
         if (decided := duel.wins + duel.losses) < FEWEST_PAIRS:
-            advice = f"Collect more such formulas: {decided} of them decided between the two."
+            advice = f"Collect {FEWEST_PAIRS} or more such formulas: these runs have {decided}."
             parts.append(Part(bet.text, UNTESTED, advice))
         else:
             outcome = {bet.favourite: HOLDS, bet.rival: CONTRADICTED, None: NOT_SHOWN}[duel.winner]

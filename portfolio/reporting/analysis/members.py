@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
-from portfolio.reporting.runs import Runs
-from portfolio.reporting.wording import Span, counted, number, spanned
+from portfolio.reporting.runs import TIE_SECONDS, Runs
+from portfolio.reporting.wording import Span, counted, number
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ def analyse(runs: Runs) -> Members:
     if not data.solved.any():
         raise NotEnoughDataError("No formula was solved. Collect with a higher --cutoff.")
     losses = {member: loss_without(runs, member) for member in range(len(runs.names))}
-    order = sorted(losses, key=lambda member: -losses[member][0].low)
+    order = sorted(losses, key=lambda member: -losses[member][0].high)
     solved, unsettled = data.solved.sum(axis=0), runs.unsettled.sum(axis=0)
     table = Table(
         "Every member",
@@ -54,10 +54,9 @@ def loss_without(runs: Runs, member: int) -> tuple[Span, Span]:
     data, others = runs.data, np.arange(len(runs.names)) != member
     solved, own = data.solved[:, member], runs.par2.high[:, member]
     rise = [
-        float(
-            (solved * (par2[:, others].min(axis=1, initial=2 * data.cutoff) - own)).clip(0).mean()
-        )
+        float((solved * (np.minimum(best, 2 * data.cutoffs) - own)).clip(0).mean())
         for par2 in (runs.par2.low, runs.par2.high)
+        for best in [par2[:, others].min(axis=1, initial=np.inf)]
     ]
     alone = solved & ~data.solved[:, others].any(axis=1)
     surely_alone = alone & ~runs.unsettled[:, others].any(axis=1)
@@ -65,13 +64,18 @@ def loss_without(runs: Runs, member: int) -> tuple[Span, Span]:
 
 
 def _finding(runs: Runs, member: int, rise: Span, alone: Span) -> Finding:
+    name, par2 = runs.names[member], runs.par2.high.min(axis=1).mean()
     evidence = (
-        f"{counted(len(runs.data), 'formula')}; without it the virtual best's PAR2 of "
-        f"{number(runs.par2.high.min(axis=1).mean())} s rises by {spanned(rise)} s, "
-        f"and it solves {spanned(alone)} fewer."
+        f"Without {name}, a perfect choice of member would solve {alone.high or 'no'} fewer of the "
+        f"{counted(len(runs.data), 'formula')}. Its PAR2, the mean time with an unsolved formula "
+        f"counted as twice the cutoff, would rise from {number(par2)} s to "
+        f"{number(par2 + rise.high)} s."
     )
-    if rise.low == 0:
-        return Finding(
-            "No member is shown to be irreplaceable.", f"{runs.names[member]}: {evidence}"
+    if number(par2 + rise.low) != number(par2 + rise.high):
+        evidence += (
+            " Had the other members' runs not been stopped early, it might rise only to "
+            f"{number(par2 + rise.low)} s."
         )
-    return Finding(f"{runs.names[member]} has the largest assured marginal contribution.", evidence)
+    if rise.low == 0 or rise.high < TIE_SECONDS:
+        return Finding("No member is shown to be irreplaceable.", evidence)
+    return Finding(f"Of all members, {name} would be missed most.", evidence)

@@ -27,7 +27,7 @@ def analyse(source: Source) -> Analysis:
                 (
                     name,
                     *runs.cutoffs.shape,
-                    runs.data.cutoff,
+                    Span(runs.data.cutoffs.min(), runs.data.cutoffs.max()),
                     ", ".join(runs.hosts) or "not recorded",
                 )
                 for name, runs in sets.items()

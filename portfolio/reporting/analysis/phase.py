@@ -74,7 +74,7 @@ def analyse(runs: Runs) -> Phase:
 
 def _series(runs: Runs) -> tuple[int, dict[float, Indices]]:
     data = runs.data
-    usable = is_uniform_random(data) & (feature(data, "clause_length_max") == 3)
+    usable = is_uniform_random(runs) & (feature(data, "clause_length_max") == 3)
     variables, density = feature(data, "variables"), feature(data, "density")
     decided = np.asarray((runs.said_sat | runs.said_unsat).any(axis=1))
     by_size: dict[float, dict[float, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -165,11 +165,11 @@ def _finding(steps: list[Step], variables: int, peak: Estimate, refuters: list[s
     hardest = next(step for step in steps if step.ratio == peak.value)
     first, middle, last = (spanned(s.medians[name], rough) for s in (steps[0], hardest, steps[-1]))
     evidence = (
-        f"{counted(formulas, 'formula')} at {len(steps)} ratios, timed with {listed(refuters, 6)}; "
-        f"95% interval of the peak {spanned(peak.interval)}. The median of {name} is {middle} s "
+        f"{counted(formulas, 'formula')} at {len(steps)} ratios, timed with {listed(refuters)}; "
+        f"95% interval of the peak {spanned(peak.interval)}. {name} takes a median of {middle} s "
         f"there, {first} s at {steps[0].ratio:g} and {last} s at {steps[-1].ratio:g}."
     )
     if crossing := _crossing(steps):
         text += f", and turns unsatisfiable at {number(crossing.value)}"
-        evidence += f" 95% interval of the turn {spanned(crossing.interval)}."
+        evidence += f" The turn's 95% interval is {spanned(crossing.interval)}."
     return Finding(f"{text}.", evidence)

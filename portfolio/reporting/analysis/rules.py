@@ -9,16 +9,18 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.inspection import permutation_importance
 from sklearn.tree import DecisionTreeClassifier
 
+from portfolio.features.words import STATEMENTS, meaning, shown
 from portfolio.learning.dataset import Dataset, Flags, Floats, Indices, random_folds
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.reporting.statistics import share_interval
-from portfolio.reporting.traits import meanings, readable_columns, structural_columns
+from portfolio.reporting.traits import readable_columns, structural_columns
 from portfolio.reporting.wording import counted, number, percent, spanned
 
 _FEWEST_FORMULAS = 20
 _MOST_RULES = 7
 _MOST_CONDITIONS = 4
+_OFTEN = 0.1
 _FOLDS = 10
 _IMPORTANCE_FOLDS = 4
 _LARGEST_VALUE = 1e30
@@ -34,15 +36,14 @@ class Importance(NamedTuple):
 
 
 class _Rule(NamedTuple):
-    conditions: tuple[tuple[str, str], ...]
-    """Each a feature, and what is asked of it."""
+    conditions: dict[tuple[str, bool], str]
+    """By the feature, and whether it is an upper bound. Of two such, the later is the tighter."""
     rows: Flags
 
 
 @dataclass(frozen=True)
 class Rules(Analysis):
     importances: list[Importance]
-    glossary: dict[str, str]
 
 
 def analyse(runs: Runs) -> Rules:
@@ -55,13 +56,13 @@ def analyse(runs: Runs) -> Rules:
         )
     points, names = _points(data, readable_columns(data))
     tree = _tree(len(data)).fit(points, winners)
-    rules = list(_rules(tree.tree_, 0, points, names, _Rule((), np.ones(len(data), bool))))
+    rules = list(_rules(tree.tree_, 0, points, names, _Rule({}, np.ones(len(data), bool))))
     rules.sort(key=lambda rule: -rule.rows.sum())
     importances = _importances(*_points(data, structural_columns(data)), winners)
     tables = {
         "rules": Table(
             "Rules for the winner",
-            {"if": str, "use": str, "formulas": number, "it wins": percent},
+            {"if": str, "use": str, "formulas": number, "share that it wins": percent},
             [_row(rule, winners, runs.names) for rule in rules],
         ),
         "importance": Table(
@@ -70,10 +71,8 @@ def analyse(runs: Runs) -> Rules:
             importances,
         ),
     }
-    used = {name for rule in rules for name, _ in rule.conditions}
-    glossary = {name: meanings()[name] for name in sorted(used & meanings().keys())}
     finding = _finding(points, winners, data.families, len(rules))
-    return Rules([finding], tables, importances, glossary)
+    return Rules([finding], tables, importances)
 
 
 def _points(data: Dataset, columns: list[int]) -> tuple[Floats, list[str]]:
@@ -100,16 +99,26 @@ def _rules(tree: Any, node: int, points: Floats, names: list[str], path: _Rule) 
     threshold, missing = tree.threshold[node], np.isnan(values)
     goes_left = np.where(missing, bool(tree.missing_go_to_left[node]), values <= threshold)
     limit = _shortest(threshold, values[path.rows])
-    for child, side, sign in (
-        (tree.children_left[node], goes_left, "≤"),
-        (tree.children_right[node], ~goes_left, ">"),
-    ):
-        rows = path.rows & side
+    for child, is_upper in ((tree.children_left[node], True), (tree.children_right[node], False)):
+        rows = path.rows & (goes_left == is_upper)
         if np.isinf(threshold):
-            test = "is missing" if missing[rows].any() else "is known"
+            text = f"{meaning(name)} is {'missing' if missing[rows].any() else 'known'}"
         else:
-            test = f"{sign} {limit}{' (or missing)' * bool(missing[rows].any())}"
-        yield from _rules(tree, child, points, names, _Rule((*path.conditions, (name, test)), rows))
+            is_often_missing = missing[rows].mean() > _OFTEN
+            text = _condition(name, is_upper, limit) + " (or unknown)" * bool(is_often_missing)
+        rule = _Rule(path.conditions | {(name, is_upper): text}, rows)
+        yield from _rules(tree, child, points, names, rule)
+
+
+def _condition(name: str, is_upper: bool, limit: float) -> str:
+    template = STATEMENTS.get(name)
+    value = f"{100 * limit:.10g}%" if shown(name, 0.5) == "50%" else f"{limit:,.10g}"
+    bound = f"{'at most' if is_upper else 'more than'} {value}"
+    if template is None:
+        return f"{name} is {bound}"
+    if "{}" not in template:
+        return f"it is not so that {template}" if is_upper else template
+    return template.format(bound)
 
 
 def _choices(tree: Any, node: int) -> set[int]:
@@ -118,19 +127,17 @@ def _choices(tree: Any, node: int) -> set[int]:
     return _choices(tree, tree.children_left[node]) | _choices(tree, tree.children_right[node])
 
 
-def _shortest(threshold: float, values: Floats) -> str:
+def _shortest(threshold: float, values: Floats) -> float:
     """As few digits as still split the formulas in the same way."""
     for rounded in np.array(["0", *(f"{threshold:.{digits}g}" for digits in range(2, 10))], float):
         if np.array_equal(values <= rounded, values <= threshold):
             break
-    return f"{rounded:,.10g}"
+    return float(rounded)
 
 
 def _row(rule: _Rule, winners: Indices, members: list[str]) -> tuple[str, str, int, float]:
     wins = np.bincount(winners[rule.rows])
-    # Of two bounds on one side of a feature, the later is the tighter.
-    tightest = {(name, test[0]): f"{name} {test}" for name, test in rule.conditions}
-    text = " and ".join(tightest.values()) or "always"
+    text = ", and ".join(rule.conditions.values()) or "always"
     return text, members[wins.argmax()], int(wins.sum()), float(wins.max() / wins.sum())
 
 
@@ -150,13 +157,15 @@ def _finding(points: Floats, winners: Indices, families: Any, rules: int) -> Fin
     guessed = np.bincount(winners).max() / count
     interval = share_interval(hits, count)
     evidence = (
-        f"{counted(count, 'formula')}, cross-validated: accuracy {percent(hits / count)} "
-        f"(95% interval {spanned(interval, percent)}), against {percent(guessed)} for always "
-        "naming the commonest winner."
+        f"Tried on formulas that they were not made from, the rules were right on {hits} of "
+        f"{count} (95% interval {spanned(interval, percent)}). Always naming the commonest winner "
+        f"is right on {percent(guessed)}."
     )
     if 1 < len(set(families)) < count:
         unseen = _hits(_tree(count), points, winners, families) / count
-        evidence += f" With whole families left out, {percent(unseen)}."
+        evidence += (
+            f" On families that they have never seen, the rules are right on {percent(unseen)}."
+        )
     if interval.low <= guessed:
         return Finding("Simple rules on structure do not predict the winner here.", evidence)
     text = f"{counted(rules, 'simple rule')} on structure name the winner {percent(hits / count)}"
@@ -178,7 +187,7 @@ def _importances(points: Floats, names: list[str], winners: Indices) -> list[Imp
         )
         drops.append(shuffled.importances)
     importances = [
-        Importance(name, meanings().get(name, ""), float(each.mean()), float(each.std()))
+        Importance(name, meaning(name), float(each.mean()), float(each.std()))
         for name, each in zip(names, np.hstack(drops), strict=True)
     ]
     return sorted(importances, key=lambda each: -each.points)

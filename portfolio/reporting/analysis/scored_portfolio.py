@@ -38,7 +38,7 @@ def analyse_members(runs: ScoredRuns) -> ScoredMembers:
             (
                 runs.names[member],
                 runs.wins[member],
-                runs.scores[:, member].mean(),
+                runs.mean_score(member),
                 Span(proved[member], proved[member] + unsettled[member]),
                 *alone[member],
             )
@@ -64,14 +64,17 @@ def _irreplaceable(runs: ScoredRuns, alone: dict[int, tuple[Span, Span]]) -> Fin
         evidence = f"On each of {counted(len(runs.data), 'formula')}, another may do as well."
         return Finding("No member is shown to be irreplaceable.", evidence)
     losses = (
-        f"{name} {spanned(solutions)} and {spanned(proofs)}"
-        for name, (solutions, proofs) in needed.items()
+        f"{name} "
+        + " and ".join(
+            f"{deed} {spanned(count)}"
+            for deed, count in zip(("has the best solution for", "proves"), spans, strict=True)
+            if count.low
+        )
+        for name, spans in needed.items()
     )
-    who = "any of " * (len(needed) > 1) + listed(list(needed))
-    return Finding(
-        f"The portfolio would do worse without {who}.",
-        f"Best solutions and proofs that no other member has: {'; '.join(losses)}.",
-    )
+    who = "Each of " * (len(needed) > 1) + listed(list(needed))
+    evidence = f"Counting the formulas on which no other member matches it: {'; '.join(losses)}."
+    return Finding(f"{who} achieves something that no other member does.", evidence)
 
 
 def analyse_selection(runs: ScoredRuns, cores: int) -> Analysis:
@@ -84,36 +87,40 @@ def analyse_selection(runs: ScoredRuns, cores: int) -> Analysis:
         result = evaluate_maxsat(runs.data, cores)
     except (InputError, UsageError) as error:
         raise NotEnoughDataError(f"No selector can be trained: {error}.") from None
-    choices = [
-        ("virtual best", result, "virtual_best_"),
-        ("selector", result, ""),
-        ("selector, families left out", result.by_family, ""),
-        ("best score in the training folds", result, "single_best_"),
-        ("best prover in the training folds", result, "best_prover_"),
-    ]
     table = Table(
         "The selector, on the formulas with a solution or a proof",
         {"choice": str, "score": score, "optima proved": number, "PAR10 of proofs (s)": number},
         [
             (label, *(getattr(source, prefix + name) for name in ("score", "optima", "par10")))
-            for label, source, prefix in choices
+            for label, source, prefix in (
+                ("virtual best", result, "virtual_best_"),
+                ("selector", result, ""),
+                ("selector, families left out", result.by_family, ""),
+            )
             if source is not None
         ],
     )
-    return Analysis([_gain(result)], {"selector": table})
+    return Analysis([_gain(runs, result)], {"selector": table})
 
 
-def _gain(result: MaxSatEvaluation) -> Finding:
-    evidence = (
-        f"Out of fold on the {counted(result.instances, 'formula')} with a solution or a proof; "
-        "the score's 95% interval is "
-        f"{spanned(Span(*result.score_interval), score)}. There the best member scores "
-        f"{score(result.single_best_score)} and proves {result.single_best_optima}; the best "
-        f"prover scores {score(result.best_prover_score)} and proves {result.best_prover_optima}."
+def _gain(runs: ScoredRuns, result: MaxSatEvaluation) -> Finding:
+    proofs = runs.data.solved.sum(axis=0)
+    prover = max(runs.by_par10, key=lambda member: proofs[member])
+    alone = (
+        f"{runs.names[member]} alone scores {spanned(runs.mean_score(member), score)} and proves "
+        f"{proofs[member]}."
+        for member in dict.fromkeys((runs.by_merit[0], prover))
     )
-    if result.by_family is not None:
-        unseen = result.by_family
-        evidence += f" With whole families left out: {score(unseen.score)} and {unseen.optima}."
+    evidence = (
+        "The selector is the model that picks members by a formula's structure. It is tried on "
+        "formulas that it was not trained on, and its score has a 95% interval of "
+        f"{spanned(Span(*result.score_interval), score)}. {' '.join(alone)}"
+    )
+    if (unseen := result.by_family) is not None:
+        evidence += (
+            f" On families that it has never seen, the selector scores {score(unseen.score)} and "
+            f"proves {unseen.optima}."
+        )
     return Finding(
         f"The selector scores {score(result.score)} and proves {result.optima} of the "
         f"{counted(result.virtual_best_optima, 'optimum', 'optima')} that any member proves.",

@@ -17,6 +17,9 @@ from portfolio.reporting.wording import Span, counted, number, percent, spanned
 
 _FEWEST_FORMULAS = 10
 _FOLDS = 5
+# A share of a gap means something only if the gap is this many seconds, and this share of the time.
+_LEAST_GAP_SECONDS = 0.1
+_LEAST_GAP_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -58,36 +61,46 @@ def _held_out(known: Dataset, new: Dataset) -> list[Replayed]:
     return replay_held_out(known, new, searches=False)
 
 
-def _gap(scores: Evaluation) -> str:
-    if scores.gap_closed is None or scores.gap_closed_interval is None:
-        return "no gap to close"
-    interval = spanned(Span(*scores.gap_closed_interval), percent)
-    return f"{percent(scores.gap_closed)} of the gap closed (95% interval {interval})"
+def _share_of_gap(scores: Evaluation) -> float | None:
+    """None where seconds say more: the gap is tiny, or the selector widens it."""
+    gap = scores.single_best_par10 - scores.virtual_best_par10
+    is_wide = gap >= max(_LEAST_GAP_SECONDS, _LEAST_GAP_SHARE * scores.single_best_par10)
+    return scores.gap_closed if is_wide and scores.par10 <= scores.single_best_par10 else None
 
 
 def _gain(scores: Evaluation) -> Finding:
-    best = scores.single_best
-    if scores.gap_closed is None or scores.gap_closed_interval is None:
+    best, share = scores.single_best, _share_of_gap(scores)
+    interval = Span(*scores.gap_closed_interval or (0, 0))
+    difference = f"{number(abs(scores.par10 - scores.single_best_par10))} s a formula"
+    evidence = (
+        "The selector is the model that picks members by a formula's structure. "
+        f"Tried on formulas that it was not trained on, it solved {scores.solved} of the "
+        f"{scores.instances} that any member solved, and the best single member "
+        f"{scores.single_best_solved}. The mean time, with an unsolved formula counted as ten "
+        f"cutoffs (PAR10), is {number(scores.par10)} s for the selector, "
+        f"{number(scores.single_best_par10)} s for that member and "
+        f"{number(scores.virtual_best_par10)} s for a perfect choice."
+    )
+    if scores.gap_closed is None:
         text = f"There is nothing to select: {best} is always the fastest."
-    elif scores.gap_closed_interval[0] > 0:
+    elif interval.low > 0 and share is not None:
         text = (
-            f"Choosing by structure pays: the selector closes {percent(scores.gap_closed)} of the "
-            f"gap between {best} and a perfect choice."
+            f"Letting the selector choose pays: it closes {percent(share)} of the gap between "
+            f"always using {best} and a perfect choice."
         )
-    elif scores.gap_closed_interval[1] < 0:
-        text = f"The selector does worse here than always using {best}."
+        evidence += f" The share of the gap has a 95% interval of {spanned(interval, percent)}."
+    elif interval.low > 0:
+        text = f"The selector saves {difference} over always using {best}."
+    elif interval.high < 0:
+        text = f"The selector does not pay here: it takes {difference} more than {best} alone."
     else:
         text = f"The selector is not shown to beat always using {best}."
-    evidence = (
-        f"Out of fold it solved {scores.solved} of {counted(scores.instances, 'solvable formula')},"
-        f" the single best {scores.single_best_solved}; PAR10 {number(scores.par10)} s against "
-        f"{number(scores.single_best_par10)} s: {_gap(scores)}."
-    )
     if scores.by_family is not None:
-        evidence += f" With whole families left out: {_gap(scores.by_family)}."
+        unseen = number(scores.by_family.par10)
+        evidence += f" On families that it has never seen, the selector's PAR10 is {unseen} s."
     if scores.single_best_capped:
         evidence += (
-            f" The gap may be overstated, since {best} was stopped early on "
+            f" {best} may be better than it looks, since it was stopped early on "
             f"{counted(scores.single_best_capped, 'formula')}."
         )
     return Finding(text, evidence)
@@ -100,7 +113,7 @@ def _scores(scores: Evaluation) -> Table:
         {"choice": str, "solved": number, "PAR10 (s)": number, "gap closed": percent},
         [
             ("virtual best", scores.instances, scores.virtual_best_par10, None),
-            *((n, s.solved, s.par10, s.gap_closed) for n, s in selectors.items() if s),
+            *((n, s.solved, s.par10, _share_of_gap(s)) for n, s in selectors.items() if s),
             (
                 "single best of the training folds",
                 scores.single_best_solved,
@@ -119,22 +132,29 @@ def _is_wrong(runs: Runs, picks: Indices) -> Flags:
 def _wrong_picks(runs: Runs, par10: Floats, picks: Indices) -> Finding:
     data, wrong = runs.data, _is_wrong(runs, picks)
     solvable, count = int(data.solved.any(axis=1).sum()), int(wrong.sum())
-    rate = (
-        f"{count} of {counted(solvable, 'pick')} were not near the best "
-        f"(95% interval {spanned(share_interval(count, solvable), percent)})"
-    )
-    if not count:
-        return Finding("The selector made no wrong pick.", f"{rate}.")
     loss, rescued = par10 - data.par10.min(axis=1), wrong & (par10 <= data.cutoffs)
-    text = f"Of {counted(count, 'wrong pick')}, {rescued.sum()} still ended in an answer"
+    if not count:
+        delay = number(max(loss[data.solved.any(axis=1)].mean(), 0))
+        return Finding(
+            f"The selector always picked well, and answered {delay} s after the best member.",
+            f"All {solvable} picks were the fastest member or nearly. The delay is a mean, and "
+            "goes to measuring features and trying other members.",
+        )
+    text = f"Of the selector's {counted(count, 'wrong pick')}, {rescued.sum()} still got an answer"
     if rescued.any():
-        text += f", a median of {number(np.median(loss[rescued]))} s late"
-    share = percent(loss[wrong].sum() / loss.sum()) if loss.sum() > 0 else "none"
-    return Finding(f"{text}.", f"{rate}. They make {share} of the selector's loss in PAR10.")
+        text += f", typically {number(np.median(loss[rescued]))} s late"
+    evidence = (
+        f"A pick is wrong unless it is the fastest member or nearly. {count} of {solvable} were "
+        f"wrong (95% interval {spanned(share_interval(count, solvable), percent)})."
+    )
+    if loss.sum() > 0:
+        share = percent(min(loss[wrong].sum() / loss.sum(), 1))
+        evidence += f" They cause {share} of the selector's loss against a perfect choice."
+    return Finding(f"{text}.", evidence)
 
 
 def _misses(runs: Runs, seconds: Floats, picks: Indices) -> Table:
-    best, cutoff = runs.times.high.min(axis=1), runs.data.cutoff
+    best, cutoffs = runs.times.high.min(axis=1), runs.data.cutoffs
     wrong = sorted(np.flatnonzero(_is_wrong(runs, picks)), key=lambda row: best[row] - seconds[row])
     return Table(
         "Wrong picks, the costliest first",
@@ -144,7 +164,7 @@ def _misses(runs: Runs, seconds: Floats, picks: Indices) -> Table:
                 runs.labels[row],
                 runs.names[picks[row]],
                 runs.names[runs.winners[row]],
-                Span(min(seconds[row], cutoff), seconds[row]),
+                Span(min(seconds[row], cutoffs[row]), seconds[row]),
                 best[row],
             )
             for row in wrong

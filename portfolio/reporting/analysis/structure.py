@@ -21,7 +21,6 @@ _FEWEST_WINS = 5
 class Plane(NamedTuple):
     points: Floats
     explained: list[float]
-    leading_features: list[str]
 
 
 class _Separation(NamedTuple):
@@ -84,15 +83,16 @@ def _finding(best: _Separation, measures: int) -> Finding:
     if best.p < SIGNIFICANCE:
         text = (
             f"Of {counted(measures, 'measure')} of structure, {best.trait.label} separates the "
-            f"winners best: {lowest} wins at a median of {number(best.medians[lowest])}, "
-            f"{highest} at {number(best.medians[highest])}."
+            f"winners best: it is typically {number(best.medians[lowest])} where {lowest} wins, "
+            f"and {number(best.medians[highest])} where {highest} does."
         )
     else:
         text = f"None of {counted(measures, 'measure')} of structure separates the winners."
     return Finding(
         text,
-        f"{counted(best.formulas, 'formula')}; the winner explains {percent(best.explained)} of "
-        f"the variance in the ranks of {best.trait.label}, {p_text(best.p)} (Kruskal-Wallis).",
+        f"On {counted(best.formulas, 'formula')}, the winner accounts for "
+        f"{percent(best.explained)} of the variance in the ranks of {best.trait.label}, "
+        f"{p_text(best.p)} (Kruskal-Wallis test).",
     )
 
 
@@ -124,12 +124,11 @@ def _plane(runs: Runs) -> Plane | None:
     columns = structural_columns(runs.data)
     if len(columns) < 2 or len(runs.data) < 3:
         return None
-    scales, ranks = ranked(runs.data, [Group("", tuple(columns))])
+    _, ranks = ranked(runs.data, [Group("", tuple(columns))])
     # A missing value would otherwise lie far from every rank, and take an axis for itself.
     ranks = np.where(np.isnan(runs.data.features[:, columns]), 0.5, ranks)
     if not np.ptp(ranks, axis=0).any():
         return None
     components = PCA(2, svd_solver="full").fit(ranks)
-    leading = [scales[column].feature for column in abs(components.components_).argmax(axis=1)]
     explained = components.explained_variance_ratio_.tolist()
-    return Plane(components.transform(ranks), explained, leading)
+    return Plane(components.transform(ranks), explained)

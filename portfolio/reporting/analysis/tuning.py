@@ -8,7 +8,7 @@ from portfolio.learning.members import DEFAULT_MEMBERS
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import Duel, corrected
-from portfolio.reporting.wording import counted, factor, listed, number, p_value
+from portfolio.reporting.wording import factor, listed, number, p_value
 from portfolio.solving.member import COMMAND
 
 
@@ -78,12 +78,14 @@ def _pairs(runs: Runs) -> list[tuple[int, int]]:
 def _finding(duels: list[Duel]) -> Finding:
     faster = [each.first for each in duels if each.winner == each.first]
     slower = [each.first for each in duels if each.winner == each.second]
-    if faster:
-        text = f"Tuning pays for {listed(faster)}"
-    else:
-        text = "No tuned settings are shown to beat the defaults"
-    text += f"; the defaults beat {listed(slower)}." if slower else "."
+    clauses = [
+        f"{listed(names)} {'is' if len(names) == 1 else 'are'} {outcome} than the defaults"
+        for outcome, names in (("faster", faster), ("slower", slower))
+        if names
+    ]
+    text = f"Of the tuned members, {'; '.join(clauses)}."
+    if not clauses:
+        text = "No tuned member is shown to differ from its defaults."
     clearest = min(duels, key=lambda each: each.p)
-    return Finding(
-        text, f"The clearest of {counted(len(duels), 'comparison')}: {clearest.evidence()}"
-    )
+    opening = f"The clearest of {len(duels)} comparisons: " * (len(duels) > 1)
+    return Finding(text, opening + clearest.evidence())

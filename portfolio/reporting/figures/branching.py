@@ -21,6 +21,7 @@ from portfolio.reporting.figures.plots import (
     guide,
     name_axis,
     plot,
+    with_key,
 )
 from portfolio.reporting.palette import BACKEND_COLOURS, Look, Palette
 from portfolio.reporting.statistics import Duel
@@ -51,8 +52,9 @@ def draw(analysis: Branching, palette: Palette) -> dict[str, Figure]:
     }
     for trait in COVARIATES:
         if not np.isnan(values_of(analysis.runs.data, trait)).all():
-            views = {r: _along(analysis, trait, c) for r, c in BRANCHING_CONTRASTS.items()}
-            figures[f"ratio-along-{trait.feature}"] = Figure(trait.label.capitalize(), views)
+            views = {name: _along(analysis, trait, c) for name, (c, _) in branching.items()}
+            title = f"DLIS over VSIDS, by {trait.label}"
+            figures[f"ratio-along-{trait.feature}"] = Figure(title, views)
     return figures
 
 
@@ -87,7 +89,6 @@ def _effects(analysis: Branching, series: Series, measure: str, ratio: str) -> P
 
 
 def _medians(name: str, look: Look, duels: dict[float, Duel]) -> list[Trace]:
-    """The points, and an entry in the legend that does not take after the first of them."""
     medians = [_nearest_to_one(each.ratios.median()) for each in duels.values()]
     labels = [
         f"{spanned(each.ratios.median(), factor)} on {each.pairs} formulas, {p_text(each.p)}"
@@ -104,8 +105,7 @@ def _medians(name: str, look: Look, duels: dict[float, Duel]) -> list[Trace]:
     }
     intervals = [each.ratios.median_interval() for each in duels.values()]
     points["error_x"] = error_bars(medians, intervals, "#b5bac1")
-    key = dots(name, look, [np.nan], [np.nan], [""], "")
-    return [points | {"showlegend": False, "legendgroup": name}, key | {"legendgroup": name}]
+    return with_key(points, look)
 
 
 def _close_open_intervals(traces: list[Trace]) -> None:
@@ -131,14 +131,21 @@ def _along(analysis: Branching, trait: Trait, contrast: Contrast) -> Plot:
     for name, side in zip(contrast, (shown >= 1, shown < 1), strict=True):
         rows = np.flatnonzero(side & ~(above & below))
         labels, look = [runs.labels[row] for row in rows], Look(_colour(name), "circle")
-        trace = dots(f"{name} faster", look, values[rows], shown[rows], labels, "ratio %{y}")
+        trace = dots(
+            f"{name.partition('/')[0].upper()} faster",
+            look,
+            values[rows],
+            shown[rows],
+            labels,
+            "ratio %{y}",
+        )
         trace["marker"] |= {"symbol": symbols[rows].tolist(), "size": 6}
-        traces.append(trace)
+        traces += with_key(trace, look)
     return plot(
         traces,
         axis(trait.label, logarithmic=True),
-        axis(f"time: {contrast.second} over {contrast.first}", logarithmic=True),
-        280,
+        axis("time of DLIS / time of VSIDS", logarithmic=True),
+        320,
         shapes=[guide((0, 1), (1, 1), across="x")],
-        showlegend=False,
+        showlegend=True,
     )

@@ -1,12 +1,9 @@
-"""Marginal contributions, and what the page needs to draw any two members against each other."""
-
-from typing import Any
+"""Marginal contributions."""
 
 from portfolio.reporting.analysis.members import Members
 from portfolio.reporting.content import Figure
-from portfolio.reporting.figures.plots import axis, name_axis, numbers, plain, plot, short
+from portfolio.reporting.figures.plots import axis, name_axis, numbers, plot
 from portfolio.reporting.palette import Palette
-from portfolio.reporting.runs import Runs
 from portfolio.reporting.wording import spanned
 
 _MOST_MEMBERS = 16
@@ -30,19 +27,3 @@ def draw(analysis: Members, palette: Palette) -> dict[str, Figure]:
     x = axis("rise in PAR2 without it (s)", rangemode="tozero")
     chart = plot(bars, x, name_axis(names), 440, barmode="overlay", showlegend=False)
     return {"contribution": Figure("Marginal contribution", {"": chart})}
-
-
-def pair_data(runs: Runs, palette: Palette) -> dict[str, Any]:
-    """An unsolved run has a negative time: minus its bound. One that was never made has 0."""
-    signed = runs.times.low * (2 * runs.data.solved - 1) * (runs.cutoffs > 0)
-    return {
-        "labels": [plain(label) for label in runs.labels],
-        "members": [
-            {
-                "name": short(runs.names[member]),
-                "colour": palette[runs.names[member]].colour,
-                "seconds": numbers(signed[:, member]),
-            }
-            for member in runs.by_par10
-        ],
-    }

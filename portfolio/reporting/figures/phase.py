@@ -20,8 +20,8 @@ def draw(analysis: Phase, palette: Palette) -> dict[str, Figure]:
     share_plot = plot([share], x, axis("satisfiable share", tickformat=".0%"), shapes=peak)
     cost_plot = plot(costs, x, axis("median time (s)", True), shapes=peak, showlegend=True)
     return {
-        "satisfiable-share": Figure("Satisfiable share", {"": share_plot}),
-        "phase-cost": Figure("Cost of each member", {"": cost_plot}),
+        "satisfiable-share": Figure("Satisfiable share of random 3-SAT", {"": share_plot}),
+        "phase-cost": Figure("Time of each member on random 3-SAT", {"": cost_plot}),
     }
 
 

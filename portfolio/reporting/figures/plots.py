@@ -1,8 +1,9 @@
-"""What all figures share. Every name reaches Plotly through `plain` or `short`."""
+"""What all figures share. Every name reaches Plotly through `plain`, `short` or `wrapped`."""
 
 import html
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from portfolio.reporting.content import Plot
 from portfolio.reporting.palette import Look
 
 INK, GREY, GRID = "#1b1f24", "#8a9099", "#e8eaed"
+_LABEL_WIDTH = 28
 Trace = dict[str, Any]
 _UNFIT_FOR_XML = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
@@ -18,9 +20,9 @@ TEMPLATE = {
         "font": {"family": "Helvetica, Arial, sans-serif", "size": 12, "color": INK},
         "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
         "hovermode": "closest",
-        "hoverlabel": {"namelength": -1},
+        "hoverlabel": {"align": "left"},
         "dragmode": False,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
         **{
             axis: {
                 "automargin": True,
@@ -49,6 +51,11 @@ def short(text: str, most: int = 24) -> str:
     if len(text) > most:
         text = f"…{text[1 - most :]}" if "/" in text else f"{text[: most - 1]}…"
     return plain(text)
+
+
+def wrapped(text: str) -> str:
+    """Plotly never breaks a line, and cuts a label that is wider than its figure at both ends."""
+    return "<br>".join(map(plain, textwrap.wrap(text, _LABEL_WIDTH, replace_whitespace=False)))
 
 
 def numbers(values: Iterable[float]) -> list[float | None]:
@@ -87,10 +94,17 @@ def dots(
         "name": short(name),
         "x": numbers(x),
         "y": numbers(y),
-        "text": [plain(label) for label in labels],
+        "text": [wrapped(label) for label in labels],
         "marker": {"color": look.colour, "symbol": look.symbol, "size": 7, "opacity": 0.8},
-        "hovertemplate": f"%{{text}}<br>{hover}<extra>%{{fullData.name}}</extra>",
+        "hovertemplate": f"<b>%{{fullData.name}}</b><br>%{{text}}<br>{hover}<extra></extra>",
     }
+
+
+def with_key(points: Trace, look: Look) -> list[Trace]:
+    """Adds an entry in the legend that does not take after the first of the points."""
+    group = {"name": points["name"], "legendgroup": points["name"]}
+    key = dots("", look, [math.nan], [math.nan], [""], "")
+    return [points | group | {"showlegend": False}, key | group]
 
 
 def guide(x: Sequence[float], y: Sequence[float], across: str = "") -> Trace:

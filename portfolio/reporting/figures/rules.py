@@ -2,10 +2,10 @@
 
 from portfolio.reporting.analysis.rules import Rules
 from portfolio.reporting.content import Figure
-from portfolio.reporting.figures.plots import GREY, INK, axis, name_axis, numbers, plain, plot
+from portfolio.reporting.figures.plots import GREY, INK, axis, name_axis, numbers, plot, wrapped
 from portfolio.reporting.palette import Palette
 
-_SHOWN_FEATURES = 12
+_SHOWN_FEATURES = 10
 
 
 def draw(analysis: Rules, palette: Palette) -> dict[str, Figure]:
@@ -17,10 +17,14 @@ def draw(analysis: Rules, palette: Palette) -> dict[str, Figure]:
         "x": numbers(each.points for each in shown),
         "y": list(range(len(shown))),
         "error_x": {"array": deviations, "color": INK, "thickness": 1, "width": 0},
-        "hovertext": [plain(each.meaning or each.feature) for each in shown],
-        "hovertemplate": "%{hovertext}: %{x}<extra></extra>",
+        "hovertext": [wrapped(each.feature) for each in shown],
+        "hovertemplate": "%{hovertext}<br>%{x}<extra></extra>",
         "marker": {"color": GREY},
     }
-    names = name_axis([each.feature for each in shown], 28)
-    chart = plot([bars], axis("percentage points lost"), names, 70 + 22 * len(shown))
-    return {"feature-importance": Figure("Permutation importance", {"": chart})}
+    labels = [wrapped(each.meaning) for each in shown]
+    names = name_axis(labels) | {"ticktext": labels, "tickfont": {"size": 11}}
+    lines = 1 + max(label.count("<br>") for label in labels)
+    chart = plot([bars], axis("percentage points lost"), names, 70 + (10 + 13 * lines) * len(shown))
+    return {
+        "feature-importance": Figure("The features that tell most about the winner", {"": chart})
+    }

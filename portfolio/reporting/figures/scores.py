@@ -14,6 +14,7 @@ from portfolio.reporting.palette import Look, Palette
 def draw(analysis: ScoredMembers, palette: Palette) -> dict[str, Figure]:
     runs, scores = analysis.runs, analysis.runs.data.scores
     assert scores is not None
+    scores = scores[runs.scores.low.any(axis=1)]
     times = np.array(CHECKPOINTS) * runs.data.cutoff
 
     def curve(name: str, look: Look, over_time: Floats, dash: str = "solid") -> Trace:

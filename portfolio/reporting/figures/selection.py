@@ -5,7 +5,7 @@ import numpy as np
 from portfolio.learning.dataset import Floats
 from portfolio.reporting.analysis.selection import Selection
 from portfolio.reporting.content import Figure, Plot
-from portfolio.reporting.figures.plots import GREY, INK, Trace, axis, dots, guide, plot
+from portfolio.reporting.figures.plots import GREY, INK, Trace, axis, dots, guide, plot, with_key
 from portfolio.reporting.palette import Look, Palette
 from portfolio.reporting.runs import Runs
 
@@ -63,10 +63,11 @@ def _picks(analysis: Selection, palette: Palette) -> Plot:
         rows = np.flatnonzero((analysis.picks == member) & np.isfinite(best))
         name, seconds = runs.names[member], analysis.seconds[rows]
         labels = [runs.labels[row] for row in rows]
-        trace = dots(name, palette[name], best[rows], seconds.clip(best.min(), cutoff), labels, "")
+        shown = seconds.clip(best.min(), runs.data.cutoffs[rows])
+        trace = dots(name, palette[name], best[rows], shown, labels, "%{y} s against %{x} s")
         symbol = palette[name].symbol
         trace["marker"]["symbol"] = np.where(np.isinf(seconds), f"{symbol}-open", symbol).tolist()
-        traces += [trace] * bool(len(rows))
+        traces += with_key(trace, palette[name]) * bool(len(rows))
     ends = (float(best.min()), cutoff)
     return plot(
         traces,

@@ -5,7 +5,7 @@ import numpy as np
 from portfolio.learning.dataset import Floats
 from portfolio.reporting.analysis.structure import Plane, Structure
 from portfolio.reporting.content import Figure, Plot
-from portfolio.reporting.figures.plots import GREY, INK, axis, dots, name_axis, numbers, plot, short
+from portfolio.reporting.figures.plots import GREY, INK, axis, dots, name_axis, numbers, plot
 from portfolio.reporting.palette import Look, Palette
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.reporting.traits import Trait
@@ -18,7 +18,7 @@ def draw(analysis: Structure, palette: Palette) -> dict[str, Figure]:
     runs = analysis.runs
     figures = {
         f"along-{trait.feature}": Figure(
-            trait.label.capitalize(), {"": _strips(runs, palette, trait, values)}
+            f"Winners by {trait.label}", {"": _strips(runs, palette, trait, values)}
         )
         for trait, values in analysis.traits.items()
     }
@@ -45,9 +45,7 @@ def _strips(runs: Runs, palette: Palette, trait: Trait, values: Floats) -> Plot:
     for place, (name, look, won) in enumerate(groups):
         rows = [row for row in won if not np.isnan(values[row])]
         labels = [runs.labels[row] for row in rows]
-        trace = dots(
-            name, look, values[rows], place + jitter[rows], labels, f"{trait.label} %{{x}}"
-        )
+        trace = dots(name, look, values[rows], place + jitter[rows], labels, "%{x}")
         trace["marker"] |= {"size": 6, "line": _OUTLINE}
         traces.append(trace)
         medians.append(float(np.median(values[rows])) if rows else np.nan)
@@ -82,9 +80,7 @@ def _plane(runs: Runs, palette: Palette, plane: Plane) -> Plot:
     for trace in traces:
         trace["marker"] |= {"size": 8, "line": _OUTLINE}
     x, y = (
-        axis(f"{order} component ({share:.0%}),<br>led by {short(name, 36)}")
-        for order, share, name in zip(
-            ("first", "second"), plane.explained, plane.leading_features, strict=True
-        )
+        axis(f"{order} component ({share:.0%})")
+        for order, share in zip(("first", "second"), plane.explained, strict=True)
     )
     return plot(traces, x, y, 520, showlegend=True)
