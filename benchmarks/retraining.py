@@ -29,10 +29,10 @@ def written(family: str, seeds: range, folder: Path) -> list[Path]:
     return paths
 
 
-def measure(family: str, folder: Path) -> list[object]:
+def measure(family: str, folder: Path, jobs: int) -> list[object]:
     model, started = folder / "model", time.perf_counter()
     mine = written(family, _TRAINING, folder / "mine")
-    training = portfolio.train(mine, out=model, cutoff=_CUTOFF, jobs=1)
+    training = portfolio.train(mine, out=model, cutoff=_CUTOFF, jobs=jobs)
     training_seconds, verdict = time.perf_counter() - started, training.comparison
     assert isinstance(verdict, Comparison)
     ways = {"new": ["--model", str(model)], "shipped": []}
@@ -40,7 +40,8 @@ def measure(family: str, folder: Path) -> list[object]:
     seconds = dict.fromkeys(ways, 0.0)
     for path in written(family, _NEW, folder / "new"):
         for way, flags in ways.items():
-            seconds[way] += time_command([*SOLVE, str(path), *flags], _LIMIT).seconds / len(_NEW)
+            command = [*SOLVE, str(path), *flags, f"--jobs={jobs}"]
+            seconds[way] += time_command(command, _LIMIT).seconds / len(_NEW)
     (new, shipped, best), (low, high) = seconds.values(), verdict.speedup_interval
     printed = f"{verdict.speedup:.2f} ({low:.2f} to {high:.2f})"
     return [family, training_seconds, printed, shipped / new, new, verdict.single_best, new / best]
@@ -50,10 +51,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--keep", type=Path, help="a folder for the runs, which are then reused")
     parser.add_argument("--family", choices=FAMILIES, action="append", help="only this one")
+    parser.add_argument("--jobs", type=int, default=1, help="for training and for solving")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         folder = arguments.keep or Path(temporary)
-        rows = [measure(name, folder / name) for name in arguments.family or FAMILIES]
+        names = arguments.family or FAMILIES
+        rows = [measure(name, folder / name, arguments.jobs) for name in names]
     speedups = ("printed speed-up", "measured speed-up")
     print_table(("family", "train (s)", *speedups, "new model (s)", "best", "new / best"), rows)
 
