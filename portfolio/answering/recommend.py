@@ -98,5 +98,8 @@ def _advice(forecast: Forecast, instance: "AnyFormula") -> tuple[list[Member], l
     choice = Choice(model, features, assessment, chances, unit)
     members, reasons = choice.ranking(), choice.reasons()
     if favourite := forecast.favourite(instance):
-        reasons.append(forecast.why_favourite(*favourite))
+        reasons.append(
+            f"With this model, `solve` starts {favourite[0].name} at once, before any measuring, "
+            "since that was fastest on the formulas that you trained it on."
+        )
     return members, reasons + structure

@@ -130,14 +130,14 @@ class Forecast:
         self._selection = chances.without(*unable), unit
         return self._selection[0]
 
-    def why_favourite(self, member: Member, seconds: float) -> str:
+    def _why_favourite(self, member: Member, seconds: float) -> str:
         return (
             f"The model picked {member.name} to start at once and run for up to {seconds:.3g} s "
             "before any measuring, which was fastest on the formulas that you trained it on."
         )
 
     def explanation(self) -> list[str]:
-        lines = [self.why_favourite(*self._opened)] if self._opened else []
+        lines = [self._why_favourite(*self._opened)] if self._opened else []
         if self._selector and self._selector.grounds and self._selection:
             from portfolio.solving.selector.explain import Choice
 

@@ -66,7 +66,7 @@ class TunedForecast(Forecast):
         else:
             yield self._selected(runner, instance, unit).mixed(expected, 0.5), math.inf
 
-    def why_favourite(self, member: Member, seconds: float) -> str:
+    def _why_favourite(self, member: Member, seconds: float) -> str:
         return (
             f"The tuned settings picked {member.name} to start at once, "
             f"and expect its answer within {seconds:g} s."
