@@ -11,6 +11,7 @@ from portfolio.backends.maxsat.branch_and_bound.backend import BRANCH_AND_BOUND
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.integer.backend import HITTING_SET, INTEGER_PROGRAMMING
 from portfolio.backends.maxsat.linear.backend import LINEAR
+from portfolio.backends.maxsat.max_cdcl.backend import MAX_CDCL
 from tests.maxsat_support import (
     WEIGHT_KINDS,
     brute_force_optimum,
@@ -22,10 +23,12 @@ from tests.maxsat_support import (
 )
 from tests.support import random_clause
 
-MEMBERS = (CORE_GUIDED, INTEGER_PROGRAMMING, HITTING_SET, LINEAR, BRANCH_AND_BOUND)
+MEMBERS = (CORE_GUIDED, INTEGER_PROGRAMMING, HITTING_SET, MAX_CDCL, LINEAR, BRANCH_AND_BOUND)
 NUMBERS = {
     "stratum_ratio": (2, 3, 1000),
     "conflicts": (1, 1000),
+    "patience": (0, 1, 1, 3),
+    "success": (0.0, 0.6, 0.95),
     "flips": (0, 0, 2),
     "polish_share": (0.01, 0.03),
     "polish_conflicts": (1, 1000),

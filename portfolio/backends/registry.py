@@ -30,6 +30,7 @@ _MAXSAT_LOCATIONS = {
     "branch-and-bound": ("maxsat.branch_and_bound.backend", "BRANCH_AND_BOUND"),
     "integer-programming": ("maxsat.integer.backend", "INTEGER_PROGRAMMING"),
     "hitting-set": ("maxsat.integer.backend", "HITTING_SET"),
+    "max-cdcl": ("maxsat.max_cdcl.backend", "MAX_CDCL"),
 }
 _LOCATIONS = _SAT_LOCATIONS | _MAXSAT_LOCATIONS
 BACKEND_NAMES = tuple(_SAT_LOCATIONS)

@@ -37,6 +37,7 @@ MAXSAT_MEMBERS = (
     Member("linear", "linear", {}),
     Member("integer-programming", "integer-programming", {}),
     Member("hitting-set", "hitting-set", {}),
+    Member("max-cdcl", "max-cdcl", {}),
     FIRST_FINDER,
     Member("memetic", "memetic", {}),
 )

@@ -60,6 +60,7 @@ include "trace.pxi"
 include "load.pxi"
 include "search.pxi"
 include "prover.pxi"
+include "objective.pxi"
 
 
 cdef Options read_options(settings) except *:

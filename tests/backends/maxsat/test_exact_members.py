@@ -7,8 +7,10 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 from portfolio.backends.interface import OPTIMUM, UNSAT
+from portfolio.backends.maxsat.branch_and_bound.backend import BRANCH_AND_BOUND
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.linear.backend import LINEAR
+from portfolio.backends.maxsat.max_cdcl.backend import MAX_CDCL
 from tests.maxsat_crosscheck import MEMBERS, check, cross_check, independent_set, max_cut, max_ksat
 from tests.maxsat_support import random_instance, run_member
 from tests.support import pigeonhole
@@ -19,6 +21,7 @@ TECHNIQUES = {
     "core-guided": ("cores", "at_most_ones", "hardened", "dominant", "symmetries", "steps"),
     "integer-programming": ("nodes", "fixed", "cliques", "zero_half_cuts", "symmetries"),
     "hitting-set": ("nodes", "cores", "steps"),
+    "max-cdcl": ("cores", "lookaheads"),
     "linear": ("resolutions", "polished"),
     "branch-and-bound": ("chains", "cycles", "probes", "hardened"),
 }
@@ -51,6 +54,17 @@ def test_agrees_with_rc2_beyond_brute_force(backend, kind):
         random_instance(rng, 22, kind, hard_ratio=2),
     ):
         check(backend, instance, rc2_optimum(*instance), rng)
+
+
+@pytest.mark.parametrize("patience", [0, 5])
+def test_max_cdcl_agrees_with_branching_through_restarts_and_reductions(patience):
+    rng, conflicts = random.Random(patience), []
+    for kind in ("unit", "small", "huge"):
+        for instance in (max_cut(rng, 25, kind, 0.3), independent_set(rng, 70, kind, 0.15)):
+            optimum = run_member(BRANCH_AND_BOUND, *instance)[1].upper()
+            outcome, _ = check(MAX_CDCL, instance, optimum, rng, {"patience": patience})
+            conflicts.append(outcome.stats["conflicts"])
+    assert max(conflicts) > 1000
 
 
 @every_member

@@ -17,6 +17,12 @@ from portfolio.errors import WrongAnswerError
 from portfolio.formula.building import conjunction
 
 EXCLUSION_VISITS = 20_000_000
+# About how many clauses `whole_objective` may add.
+MOST_COUNTING = 1_000_000
+
+
+class OutOfPatience(Exception):
+    """A core took too many conflicts. The search may go on afterwards."""
 
 
 class CoreSearch:
@@ -37,13 +43,13 @@ class CoreSearch:
             self.weights[selector] = self.weights.get(selector, 0) + weight
         oracle.solver.freeze(self.weights)
 
-    def run(self) -> None:
-        """Returns when no better solution exists."""
+    def run(self, patience: int | None = None) -> None:
+        """Returns when no better solution exists. `patience` limits the conflicts of each core."""
         threshold = None
         while True:
             self.harden()
             threshold = self.next_threshold(threshold)
-            if not self.satisfy_stratum(threshold):
+            if not self.satisfy_stratum(threshold, patience):
                 return
             if all(weight >= threshold for weight in self.weights.values()):
                 raise WrongAnswerError("a solution that meets every goal misses the lower bound")
@@ -58,12 +64,14 @@ class CoreSearch:
     def goals(self, threshold: int) -> list[int]:
         return [goal for goal, weight in self.weights.items() if weight >= threshold]
 
-    def satisfy_stratum(self, threshold: int) -> bool:
+    def satisfy_stratum(self, threshold: int, patience: int | None = None) -> bool:
         """Pays for cores until the goals of this weight or more hold. False if nothing can."""
         while True:
             self.harden()
             goals, effort = self.goals(threshold), self.oracle.effort
-            if self.oracle.solve(goals):
+            if (answer := self.oracle.solve(goals, patience)) is None:
+                raise OutOfPatience
+            if answer:
                 if not self.unrelaxed:
                     return True
                 self.relax_cores()
@@ -135,6 +143,24 @@ class CoreSearch:
             self.raise_lower(weight)
             self.oracle.pending.add([-goal])
             allowed += 1
+
+    def whole_objective(self) -> dict[int, int] | None:
+        """Goals that cost all that a better solution pays above `lower`. None if too large.
+
+        The weight of "at most k are false" is owed for each higher count too. The search adds those
+        goals only when a core asks for them; here they go as high as the gap allows.
+        """
+        self.relax_cores()
+        gap = self.oracle.upper() - self.lower
+        owing = [(*self.counts[goal], w) for goal, w in self.weights.items() if goal in self.counts]
+        limits = [min(allowed + 1 + gap // weight, each.size) for each, allowed, weight in owing]
+        if sum(each[0].size * top for each, top in zip(owing, limits, strict=True)) > MOST_COUNTING:
+            return None
+        goals = Counter(self.weights)
+        for (totalizer, allowed, weight), limit in zip(owing, limits, strict=True):
+            for output in totalizer.count_to(limit, self.oracle)[allowed + 1 : limit]:
+                goals[-output] += weight
+        return dict(goals)
 
     def harden(self) -> None:
         """A goal whose weight fills the gap between the bounds holds in every better solution."""
