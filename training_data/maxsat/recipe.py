@@ -2,7 +2,7 @@
 
     python -m portfolio.training_data.maxsat.recipe WORK_FOLDER --public FOLDER
 
-It resumes where it stopped.
+It resumes where it stopped. With a higher cutoff it repeats only the runs that were cut short.
 """
 
 import argparse
@@ -12,15 +12,31 @@ from random import Random
 from typing import Any
 
 from portfolio.commands.terminal import StatusLine, progress_bar
-from portfolio.files import atomic_write, find_instances
+from portfolio.files import atomic_write
 from portfolio.learning.collection import collect_files
 from portfolio.learning.exchange import export_runs
 from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
-from portfolio.training_data.maxsat import families
+from portfolio.training_data.maxsat import families, timetables
 from portfolio.training_data.recipe import public_files
 
 HERE = Path(__file__).parent
-CUTOFF = 2.0
+CUTOFF, LONG_CUTOFF = 2.0, 6.0
+_FIRST_HARD_SEED = 100
+
+Table = dict[Callable[..., families.Rows], list[tuple[Any, ...]]]
+Stages = tuple[tuple[float, tuple[str, ...]], ...]
+"""Parts of the cutoff, and who gets them. Runs that prove nothing take most of the time, so the
+members that are seldom the best have less. The provers go first, which ends the others early."""
+STAGES: Stages = (
+    (1, ("core-guided", "integer-programming", "branch-and-bound", "weighting", "lns")),
+    (0.5, ("linear",)),
+    (0.15, ()),
+)
+LONG_STAGES: Stages = (
+    (1, ("core-guided", "linear", "weighting", "lns")),
+    (0.25, ("integer-programming",)),
+    (0.05, ()),
+)
 
 
 def _bmc(circuit: str, width: int, steps: int, satisfiable: bool) -> tuple[str, dict[str, Any]]:
@@ -32,7 +48,7 @@ def _colouring(vertices: int, degree: float, colors: int) -> tuple[str, dict[str
 
 
 # For each family, the arguments of each instance: from those that are proved to the very large.
-SYNTHETIC: dict[Callable[..., families.Rows], list[tuple[Any, ...]]] = {
+SYNTHETIC: Table = {
     families.max_cut: [(36, 18, 10), (60, 8, 1), (90, 4, 100), (150, 3, 1), (800, 12, 1),
                        (10_000, 4, 50)],
     families.max_ksat: [(60, 2, 12, 0, 10), (100, 2, 6, 1, 10), (150, 2, 3, 2, 1),
@@ -40,7 +56,9 @@ SYNTHETIC: dict[Callable[..., families.Rows], list[tuple[Any, ...]]] = {
                         (100, 3, 4.8, 0, 1), (35, 4, 22, 0, 5), (70, 1, 1, 3, 20),
                         (3000, 3, 3.9, 0, 10), (5000, 3, 6, 0, 1), (20_000, 2, 3, 2, 100)],
     families.set_cover: [(60, 150, 4, 1), (300, 100, 12, 100), (1000, 200, 20, 100),
-                         (400, 300, 3, 30), (5000, 20_000, 6, 1)],
+                         (400, 300, 3, 30), (5000, 20_000, 6, 1), (1000, 200, 50, 100),
+                         (2000, 300, 40, 10**6), (500, 60, 100, 10), (3000, 800, 60, 1000),
+                         (800, 150, 30, 20)],
     families.independent_set: [(100, 40, 1), (120, 10, 200), (200, 100, 50), (300, 3, 1),
                                (5000, 2, 100), (20_000, 8, 200)],
     families.facility_location: [(8, 20), (15, 40), (60, 300)],
@@ -56,39 +74,73 @@ SYNTHETIC: dict[Callable[..., families.Rows], list[tuple[Any, ...]]] = {
                          (*_bmc("accumulator", 8, 8, False), 0.3),
                          (*_bmc("multiplier", 10, 10, False), 0.1),
                          ("pigeonhole", {"holes": 7, "extra_pigeons": 3}, 1)],
+    families.colour_sum: [(30, 8, 7), (120, 20, 12)],
+    families.common_subgraph: [(9, 3), (16, 5)],
+    families.circuit: [(30, 400, 600, 10), (300, 4000, 10_000, 1)],
+    timetables.school: [(1, 8), (2, 8)],
+    timetables.job_shop: [(5, 4)],
+    timetables.golfers: [(3, 3, 5)],
 }  # fmt: skip
 
+# These take minutes or far longer to prove.
+HARD: Table = {
+    timetables.school: [(3, 9), (5, 13), (9, 20)],
+    timetables.job_shop: [(10, 6), (16, 8)],
+    timetables.golfers: [(5, 4, 7)],
+    timetables.courses: [(24, 5, 10)],
+    timetables.roster: [(16, 3)],
+    families.colour_sum: [(400, 30, 16)],
+    families.common_subgraph: [(36, 6)],
+    families.set_cover: [(4000, 2000, 80, 100)],
+    families.circuit: [(2000, 30_000, 5000, 100), (30_000, 200_000, 600_000, 10)],
+}
 
-def write_synthetic(folder: Path) -> None:
-    for family, rows in SYNTHETIC.items():
-        for number, arguments in enumerate(rows):
-            path = folder / family.__name__.replace("_", "-") / f"{number}.wcnf"
+
+def write_synthetic(folder: Path, table: Table = SYNTHETIC, first_seed: int = 0) -> list[Path]:
+    paths = []
+    for family, rows in table.items():
+        for seed, arguments in enumerate(rows, first_seed):
+            paths.append(path := folder / family.__name__.replace("_", "-") / f"{seed}.wcnf")
             path.parent.mkdir(parents=True, exist_ok=True)
             if not path.exists():
                 with atomic_write(path) as file:
-                    for weight, clause in family(Random(number), *arguments):
+                    for weight, clause in family(Random(seed), *arguments):
                         file.write(" ".join(map(str, [weight, *clause, "0\n"])).encode())
+    return paths
+
+
+def collect_stages(
+    files: list[Path], store: Path, stages: Stages, cutoff: float, jobs: int | None
+) -> None:
+    """A member that no stage names has the last one's part of the cutoff."""
+    parts = {name: part for part, names in stages for name in names}
+    for part, _ in stages:
+        members = (each for each in MAXSAT_MEMBERS if parts.get(each.name, stages[-1][0]) == part)
+        chosen = list(map(Candidate.of, members))
+        with progress_bar("instances") as progress:
+            watching = progress, StatusLine().warn
+            collect_files(files, store, chosen, part * cutoff, jobs, *watching, maxsat=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Collects the shipped MaxSAT runs again.")
-    parser.add_argument("work", type=Path, help="keeps the synthetic instances and the run store")
-    parser.add_argument("--public", type=Path, help="holds FAMILY/FILE for each row of sources.csv")
-    parser.add_argument("--out", type=Path, default=HERE, help="gets the CSV files")
-    parser.add_argument("--cutoff", type=float, default=CUTOFF)
-    parser.add_argument("--jobs", type=int)
+    add = parser.add_argument
+    add("work", type=Path, help="keeps the synthetic instances and the run stores")
+    add("--public", type=Path, help="holds FAMILY/FILE for each row of sources.csv")
+    add("--out", type=Path, default=HERE, help="gets the CSV files")
+    add("--cutoff", type=float, default=CUTOFF)
+    add("--long-cutoff", type=float, default=LONG_CUTOFF, help="on the hard instances")
+    add("--jobs", type=int)
     arguments = parser.parse_args()
 
-    write_synthetic(arguments.work / "instances")
-    public = public_files(arguments.public, HERE) if arguments.public else []
-    files = find_instances([arguments.work / "instances", *public])
-    store, chosen = arguments.work / "maxsat.runs", list(map(Candidate.of, MAXSAT_MEMBERS))
-    with progress_bar("instances") as progress:
-        watching = progress, StatusLine().warn
-        collect_files(
-            files, store, chosen, arguments.cutoff, arguments.jobs, *watching, maxsat=True
-        )
-    export_runs(arguments.out, data=store)
+    work, jobs = arguments.work, arguments.jobs
+    files = write_synthetic(work / "instances")
+    files += public_files(arguments.public, HERE) if arguments.public else []
+    collect_stages(files, work / "maxsat.runs", STAGES, arguments.cutoff, jobs)
+    export_runs(arguments.out, data=work / "maxsat.runs")
+    hard = write_synthetic(work / "hard", HARD, _FIRST_HARD_SEED)
+    collect_stages(hard, work / "long.runs", LONG_STAGES, arguments.long_cutoff, jobs)
+    export_runs(arguments.out / "long", data=work / "long.runs")
 
 
 if __name__ == "__main__":
