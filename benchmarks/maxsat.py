@@ -1,136 +1,202 @@
-"""MaxSAT on held-out instances: scores against anytime peers, and optima against RC2.
+"""MaxSAT on hard instances, side by side with peers: the Evaluation's score, and optima.
 
-    python -m benchmarks.maxsat --index wcnf.tsv --peer "NuWLS=nuwls {} 1" --peer SPB=SPB-MaxSAT
+    python -m benchmarks.maxsat WORK_FOLDER --corpus wcnf/ --peer Aperture=aperture
 
-Every solver reads the same file, in the old format, which is the one that all of them know.
+Portfolio runs with a model that was trained without any of the benchmark's families. The folder
+keeps that model, the instances and every finished run, so the benchmark resumes where it stopped.
 """
 
 import argparse
-import csv
+import json
+import os
+import signal
+import subprocess
 import sys
-import tempfile
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from random import Random
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from benchmarks.corpus import add_corpus_options
-from benchmarks.harness import PORTFOLIO, peer, print_table, time_command, with_file
+import numpy as np
+
+from benchmarks.harness import SOLVE, peer, print_table, with_file
+from portfolio.files import atomic_write
 from portfolio.formula.reader import read_instance
 from portfolio.formula.weighted import WeightedFormula
+from portfolio.learning.dataset import dataset_of
+from portfolio.learning.exchange import shipped_for_training
 from portfolio.learning.maxsat.scores import score
+from portfolio.learning.policy_search import train_model
+from portfolio.solving.selector.model_file import save_model
+from portfolio.training_data.maxsat import families, timetables
+from portfolio.training_data.maxsat.families import write_rows
 
-_HELD_OUT = tuple("cdef")
-_RC2 = """
-import sys
-from pysat.examples.rc2 import RC2, RC2Stratified
-from pysat.formula import WCNF
-wcnf = WCNF(from_file=sys.argv[1])
-kind = RC2Stratified if len(set(wcnf.wght)) > 1 else RC2
-solver = kind(wcnf, solver="g3", adapt=True, exhaust=True, minz=True)
-if solver.compute() is not None:
-    print(f"o {solver.cost}\\ns OPTIMUM FOUND")
-"""
-"""As it entered the MaxSAT Evaluation 2018."""
+Source = str | tuple[Callable[..., families.Rows], *tuple[Any, ...]]
+"""A file of the corpus, or a generator and its arguments."""
+
+# One of each family first, so that a benchmark that is cut short still has them all.
+INSTANCES: list[tuple[str, Source]] = [
+    ("seating", "s852-p34-tgs10-mt8-tabs6-4-6.wcnf.xz"),
+    ("min-sum-colouring", "g859-n71-p5.wcnf.xz"),
+    ("alloy-max", "seat_tag_7_30_7_6_3_7.wcnf.xz"),
+    ("mpe", "mpe_wt-random-net-180-1_network-3.net.wcnf.xz"),
+    ("maxclique", "max_clq_150-0-447-1.clq.wcnf.xz"),
+    ("courses", (timetables.courses, 30, 6, 14)),
+    ("roster", (timetables.roster, 20, 4)),
+    ("common-subgraph", (families.common_subgraph, 40, 6)),
+    ("colour-sum", (families.colour_sum, 250, 25, 14)),
+    ("school", (timetables.school, 6, 14)),
+    ("circuit", (families.circuit, 100_000, 780_000, 3_000_000, 10)),
+    ("seating", "s553-p28-tgs8-mt6-tabs5-4-6.wcnf.xz"),
+    ("min-sum-colouring", "g678-n62-p3.wcnf.xz"),
+    ("alloy-max", "course_30_40_3_6.wcnf.xz"),
+    ("school", (timetables.school, 3, 9)),
+    ("seating", "s875-p36-tgs7-mt5-tabs7-4-6.wcnf.xz"),
+    ("min-sum-colouring", "g626-n55-p6.wcnf.xz"),
+    ("alloy-max", "seat_table_7_28_7_6_3_7.wcnf.xz"),
+    ("school", (timetables.school, 12, 24)),
+]
+_FIRST_SEED = 1000  # above those of training
+_OURS = "Portfolio"
 
 
 class Answer(NamedTuple):
-    cost: int | None
+    costs: list[tuple[float, int]]
+    """Each that was printed, after its time."""
     is_proved: bool
     seconds: float
+    megabytes: float
+    """The peak of all its processes together, of which shared pages count once."""
+
+    def cost_at(self, seconds: float = float("inf")) -> int | None:
+        return min((cost for at, cost in self.costs if at <= seconds), default=None)
 
 
-class Row(NamedTuple):
-    is_weighted: bool
-    best_known: int
-    answers: dict[str, Answer]
-
-
-def old_format(instance: WeightedFormula) -> str:
-    top = sum(instance.weights) + 1
-    rows = [[top, *clause] for clause in instance.hard]
-    rows += [[weight, *c] for weight, c in zip(instance.weights, instance.soft, strict=True)]
-    lines = (" ".join(map(str, [*row, "0\n"])) for row in rows)
-    return f"p wcnf {instance.num_variables} {len(rows)} {top}\n{''.join(lines)}"
+def _megabytes(pid: int) -> float:
+    """Of a process and its descendants. Only Linux tells."""
+    total = 0.0
+    with suppress(OSError):
+        for line in Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines():
+            total += int(line.split()[1]) / 1024 if line.startswith("Pss:") else 0
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            total += sum(_megabytes(int(child)) for child in children.read_text().split())
+    return total
 
 
 def answer_of(command: Sequence[str], limit: float) -> Answer:
-    """Each solver is killed at the limit, and counts with the last cost that it has printed."""
-    timing = time_command(command, limit)
-    lines = [line.split() for line in timing.output.split("\n")[:-1]]
-    costs = [int(words[1]) for words in lines if words[:1] == ["o"]]
-    return Answer(costs[-1] if costs else None, ["s", "OPTIMUM", "FOUND"] in lines, timing.seconds)
+    """The solver is killed at the limit, and counts with the costs that it has printed."""
+    started, peak = time.perf_counter(), 0.0
+    lines: list[tuple[float, list[bytes]]] = []
+    with subprocess.Popen(command, stdout=subprocess.PIPE, process_group=0) as process:
+
+        def listen() -> None:
+            for line in process.stdout or ():
+                if line.startswith((b"o ", b"s ")) and line.endswith(b"\n"):
+                    lines.append((round(time.perf_counter() - started, 2), line.split()))
+
+        listener = threading.Thread(target=listen)
+        listener.start()
+        try:
+            while listener.is_alive() and (left := started + limit - time.perf_counter()) > 0:
+                peak = max(peak, _megabytes(process.pid))
+                listener.join(min(left, 1))
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        seconds = time.perf_counter() - started
+        listener.join()
+    costs = [(at, int(words[1])) for at, words in lines if words[0] == b"o"]
+    return Answer(costs, any(words[1] == b"OPTIMUM" for _, words in lines), seconds, peak)
 
 
-def race(path: Path, published: str, commands: Mapping[str, list[str]], limit: float) -> Row | None:
+def prepared_instances(work: Path, corpus: Path) -> Iterator[Path]:
+    """All solvers read the same plain file, in the format of 2022."""
+    for number, (family, source) in enumerate(INSTANCES):
+        name = source.removesuffix(".xz") if isinstance(source, str) else f"{number}.wcnf"
+        if not (path := work / family / name).exists():
+            if isinstance(source, str):
+                write_rows(path, _rows_of(corpus / family / source))
+            else:
+                write_rows(path, source[0](Random(_FIRST_SEED + number), *source[1:]))
+        yield path
+
+
+def _rows_of(path: Path) -> families.Rows:
     instance = read_instance(path, maxsat=True)
     assert isinstance(instance, WeightedFormula)
-    with tempfile.NamedTemporaryFile("w", suffix=".wcnf") as plain:
-        plain.write(old_format(instance))
-        plain.flush()
-        answers = {
-            name: answer_of(with_file(command, plain.name), limit)
-            for name, command in commands.items()
-        }
-    cells = (f"{name} {cost}{'*' * proved} {s:.2f}" for name, (cost, proved, s) in answers.items())
-    print(path.parent.name, path.name, published, *cells, sep="\t", file=sys.stderr, flush=True)
-    costs = [answer.cost for answer in answers.values() if answer.cost is not None]
-    if any(answer.is_proved and answer.cost != min(costs) for answer in answers.values()):
-        raise RuntimeError(f"the solvers disagree on the optimum of {path}")
-    costs += [int(published)] if published.isdigit() else []
-    return Row(len(set(instance.weights)) > 1, min(costs), answers) if costs else None
+    yield from (("h", clause) for clause in instance.hard)
+    yield from zip(instance.weights, instance.soft, strict=True)
 
 
-def _summary(name: str, rows: Sequence[Row], limit: float) -> list[object]:
-    def mean_score(some: Sequence[Row]) -> str:
-        scores = [score(row.answers[name].cost, row.best_known) for row in some]
-        return f"{fmean(scores):.4f}" if scores else "-"
+def model_without_the_families(work: Path) -> Path:
+    if not (path := work / "held-out.model").exists():
+        data = dataset_of(shipped_for_training(maxsat=True))
+        is_known = ~np.isin(data.families, [family for family, _ in INSTANCES])
+        save_model(train_model(data.subset(is_known)), path)
+    return path
 
-    answers = [row.answers[name] for row in rows]
-    return [
-        name,
-        mean_score(rows),
-        mean_score([row for row in rows if not row.is_weighted]),
-        mean_score([row for row in rows if row.is_weighted]),
-        sum(row.answers[name].cost == row.best_known for row in rows),
-        sum(answer.is_proved for answer in answers),
-        fmean(answer.seconds if answer.is_proved else 2 * limit for answer in answers),
-    ]
+
+def print_results(rows: Mapping[str, Mapping[str, Answer]], limit: float) -> None:
+    """Scores are against the best cost of any solver here."""
+    names, table = list(next(iter(rows.values()))), []
+    scores: dict[str, dict[str, list[float]]] = {name: {} for name in names}
+    for instance, answers in rows.items():
+        costs = {name: answer.cost_at() for name, answer in answers.items()}
+        best = min((cost for cost in costs.values() if cost is not None), default=0)
+        cells = []
+        for name, answer in answers.items():
+            if answer.is_proved and costs[name] != best:
+                raise RuntimeError(f"{name} claims a wrong optimum of {instance}")
+            scores[name].setdefault(instance.split("/")[0], []).append(score(costs[name], best))
+            proof = f", proved in {answer.seconds:.1f} s" * answer.is_proved
+            cells.append("-" if costs[name] is None else f"{costs[name]}{proof}")
+        table.append([instance, *cells])
+    table += [[f"score on {f}", *(fmean(scores[n][f]) for n in names)] for f in scores[_OURS]]
+    means = (fmean(each for own in scores[name].values() for each in own) for name in names)
+    table.append(["mean score", *(f"{mean:.3f}" for mean in means)])
+    table.append(["optima", *(sum(row[name].is_proved for row in rows.values()) for name in names)])
+    print_table(("instance", *names), table)
+    for instance in (each for each in rows if each.startswith("circuit/")):
+        for name, answer in rows[instance].items():
+            course = [answer.cost_at(part * limit / 4) for part in range(1, 5)]
+            print(f"{name} on {instance}: by quarters {course}, {answer.megabytes:.0f} MB")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    add_corpus_options(parser)
     add = parser.add_argument
+    add("work", type=Path, help="keeps the instances, the model and the finished runs")
+    add("--corpus", type=Path, required=True, help="holds FAMILY/FILE")
     add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="{} is the file")
-    add("--backend", action="append", default=[], help="also run this member alone")
-    add("--no-rc2", action="store_true", help="leave out python-sat's RC2")
-    add("--all", action="store_true", help="take the training instances too")
+    add("--limit", type=float, default=60, help="seconds for each run")
+    add("--minutes", type=float, default=float("inf"), help="start no run that could end later")
     arguments = parser.parse_args()
 
-    solve = [*PORTFOLIO, "solve", "--jobs", "1", "-q", "-n"]
-    commands = {"portfolio": solve}
-    commands |= {name: [*solve, "--backend", name] for name in arguments.backend}
+    work, limit = arguments.work, arguments.limit
+    end = time.monotonic() + 60 * arguments.minutes
+    paths = list(prepared_instances(work, arguments.corpus))
+    commands = {_OURS: [*SOLVE, "--model", str(model_without_the_families(work))]}
     commands |= {name: peer(line) for name, line in (p.split("=", 1) for p in arguments.peer)}
-    if not arguments.no_rc2:
-        commands["RC2"] = [sys.executable, "-c", _RC2]
-    with arguments.index.open(newline="") as table:
-        entries = sorted(csv.DictReader(table, delimiter="\t"), key=lambda entry: entry["sha256"])
-    # The regression cases test a reader, and the peers crash on them.
-    entries = [entry for entry in entries if entry["family"] != "regression-base"]
-    entries = [entry for entry in entries if arguments.all or entry["sha256"].endswith(_HELD_OUT)]
-    folder = arguments.corpus or arguments.index.with_name("wcnf")
-
-    def run(entry: dict[str, str]) -> Row | None:
-        path = folder / entry["family"] / entry["file"]
-        return race(path, entry["best_known"], commands, arguments.limit)
-
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        rows = [row for row in pool.map(run, entries[: arguments.count]) if row is not None]
-    print(f"{len(rows)} instances, {arguments.limit:g} s, one core\n")
-    header = ("solver", "score", "unweighted", "weighted", "best known", "proved", "PAR2 (s)")
-    print_table(header, [_summary(name, rows, arguments.limit) for name in commands])
+    rows: dict[str, dict[str, Answer]] = {}
+    for path in paths:
+        instance, answers = f"{path.parent.name}/{path.stem}", {}
+        for name, command in commands.items():
+            record = path.with_suffix(f".{name}.{limit:g}.json")
+            if not record.exists() and time.monotonic() + limit < end:
+                answer = answer_of(with_file(command, str(path)), limit)
+                print(instance, name, answer.cost_at(), answer.is_proved, file=sys.stderr)
+                with atomic_write(record) as file:
+                    file.write(json.dumps(answer).encode())
+            if record.exists():
+                answers[name] = Answer(*json.loads(record.read_text()))
+        if len(answers) == len(commands):
+            rows[instance] = answers
+    if rows:
+        print_results(rows, limit)
 
 
 if __name__ == "__main__":

@@ -2,13 +2,22 @@
 
 from collections.abc import Iterable
 from itertools import combinations
+from pathlib import Path
 from random import Random
 from typing import Any
 
+from portfolio.files import atomic_write
 from portfolio.generators.families import generate
 from portfolio.training_data.maxsat.encoder import Encoder, Row
 
 Rows = Iterable[Row]
+
+
+def write_rows(path: Path, rows: Rows) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_write(path) as file:
+        for weight, clause in rows:
+            file.write(" ".join(map(str, [weight, *clause, "0\n"])).encode())
 
 
 def _edges(rng: Random, vertices: int, degree: float) -> list[tuple[int, int]]:

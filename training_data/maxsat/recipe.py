@@ -12,7 +12,6 @@ from random import Random
 from typing import Any
 
 from portfolio.commands.terminal import StatusLine, progress_bar
-from portfolio.files import atomic_write
 from portfolio.learning.collection import collect_files
 from portfolio.learning.exchange import export_runs
 from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
@@ -101,11 +100,8 @@ def write_synthetic(folder: Path, table: Table = SYNTHETIC, first_seed: int = 0)
     for family, rows in table.items():
         for seed, arguments in enumerate(rows, first_seed):
             paths.append(path := folder / family.__name__.replace("_", "-") / f"{seed}.wcnf")
-            path.parent.mkdir(parents=True, exist_ok=True)
             if not path.exists():
-                with atomic_write(path) as file:
-                    for weight, clause in family(Random(seed), *arguments):
-                        file.write(" ".join(map(str, [weight, *clause, "0\n"])).encode())
+                families.write_rows(path, family(Random(seed), *arguments))
     return paths
 
 

@@ -10,14 +10,15 @@ from portfolio.solving.selector.model import Anytime, Assessment, Model
 
 # Of the time, for finders: where proofs came early on similar instances, and where none came.
 _SHARE_RANGE = (0.15, 0.8)
-# The least part of that for each of two finders, and the score that the second must add.
-_LEAST_PART, _LEAST_GAIN = 0.3, 0.002
+_MOST_FINDERS = 3
+# The score that a further finder must add, and the part of their time that is divided evenly.
+_LEAST_GAIN, _EVEN_PART = 0.002, 0.5
 # An instance that ends in a proof counts less, since a poor finder costs little there.
 _PROVED_WEIGHT = 0.2
 
 
 def finding_shares(model: Model, anytime: Anytime, assessment: Assessment) -> dict[str, float]:
-    """For the best local search, and for the exact member that adds most to it."""
+    """For the best local search, and for the members that add most to it, one after another."""
     even = min(0.1 + assessment.distance**4 / 2, 1) / len(model.families)
     hedged = [weight + even for weight in assessment.weights]
     stake = _mean(hedged, anytime.stakes)
@@ -25,18 +26,25 @@ def finding_shares(model: Model, anytime: Anytime, assessment: Assessment) -> di
     pairs = zip(hedged, anytime.stakes, strict=True)
     weights = [weight * (1 if at_stake else _PROVED_WEIGHT) for weight, at_stake in pairs]
 
-    def gain(member: int, over: int) -> float:
-        both = zip(anytime.losses[member], anytime.losses[over], strict=True)
-        return _mean(weights, [max(other - own, 0) for own, other in both])
+    def loss(finders: Sequence[int]) -> float:
+        losses = zip(*(anytime.losses[member] for member in finders), strict=True)
+        return _mean(weights, list(map(min, losses)))
 
-    searcher = min(anytime.incomplete, key=lambda member: _mean(weights, anytime.losses[member]))
-    exact = (member for member in range(len(model.members)) if member not in anytime.incomplete)
-    rival = max(exact, key=lambda member: gain(member, searcher))
-    won, lost, parts = gain(rival, searcher), gain(searcher, rival), {searcher: 1.0}
-    if won >= _LEAST_GAIN:
-        part = min(max(won / (won + lost), _LEAST_PART), 1 - _LEAST_PART)
-        parts = {searcher: 1 - part, rival: part}
-    return {model.members[member].name: share * part for member, part in parts.items()}
+    finders = [min(anytime.incomplete, key=lambda member: loss([member]))]
+    while len(finders) < _MOST_FINDERS:
+        rival = min(range(len(model.members)), key=lambda member: loss([*finders, member]))
+        if loss(finders) - loss([*finders, rival]) < _LEAST_GAIN:
+            break
+        finders.append(rival)
+    if len(finders) == 1:
+        return {model.members[finders[0]].name: share}
+    # The uneven part goes by the score that would be lost without each.
+    worths = {one: loss([m for m in finders if m != one]) - loss(finders) for one in finders}
+    return {
+        model.members[member].name: share
+        * (_EVEN_PART / len(finders) + (1 - _EVEN_PART) * worth / sum(worths.values()))
+        for member, worth in worths.items()
+    }
 
 
 def _mean(weights: Sequence[float], values: Sequence[float]) -> float:
