@@ -39,6 +39,7 @@ MAXSAT_MEMBERS = (
     Member("hitting-set", "hitting-set", {}),
     Member("max-cdcl", "max-cdcl", {}),
     FIRST_FINDER,
+    Member("lns", "lns", {}),
     Member("memetic", "memetic", {}),
 )
 BASELINES = (FALLBACK, MAXSAT_FALLBACK)

@@ -13,7 +13,7 @@ from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import Worker, kill_all, wait
 from portfolio.solving.budget import MemoryBudget
 from portfolio.solving.member import Member, backend_of, outcome_of, start_member
-from portfolio.solving.planning.planner import FLOOR, Clock, Planner
+from portfolio.solving.planning.planner import FLOOR, Clock, Planner, Turn
 
 if TYPE_CHECKING:
     from portfolio.backends.exchange.connection import Exchange
@@ -121,8 +121,7 @@ class Runner:
         """Ends sooner with an answer, when no turn is left, or when the fallback is gone."""
         end, fallback = time.monotonic() + seconds, planner.fallback
         while self.answer is None and not (fallback and fallback.name in self.gone):
-            left = self.request.deadline - time.monotonic()
-            turns = planner.next_turns(self.clocks(), self.gone, self.request.cores, left)
+            turns = self._next_turns(planner)
             if not turns or time.monotonic() >= end:
                 return
             is_full = len(turns) >= self.request.max_processes > 1
@@ -134,6 +133,10 @@ class Runner:
             for member, _ in turns:
                 self._run(member, self.request.cores if member == planner.wide else 1)
             self._wait(min(end - time.monotonic(), *(turn.seconds for turn in turns)))
+
+    def _next_turns(self, planner: Planner) -> list[Turn]:
+        left = self.request.deadline - time.monotonic()
+        return planner.next_turns(self.clocks(), self.gone, self.request.cores, left)
 
     def free_a_core(self) -> None:
         """For work that is not a member's."""

@@ -49,6 +49,13 @@ def max_ksat(
         yield rng.randint(1, heaviest), _signed(rng, variables, k)
 
 
+def min_ones(rng: Random, variables: int, ratio: float, heaviest: int) -> Rows:
+    """A model of random 3-SAT whose true variables weigh the least."""
+    yield from max_ksat(rng, variables, 1, 0, ratio, heaviest)
+    for variable in range(1, variables + 1):
+        yield rng.randint(1, heaviest), [-variable]
+
+
 def set_cover(rng: Random, sets: int, elements: int, covers: int, heaviest: int) -> Rows:
     for _ in range(elements):
         yield "h", rng.sample(range(1, sets + 1), covers)

@@ -27,13 +27,13 @@ Stages = tuple[tuple[float, tuple[str, ...]], ...]
 """Parts of the cutoff, and who gets them. Runs that prove nothing take most of the time, so the
 members that are seldom the best have less. The provers go first, which ends the others early."""
 STAGES: Stages = (
-    (1, ("core-guided", "integer-programming", "branch-and-bound", "weighting", "lns")),
+    (1, ("core-guided", "max-cdcl", "integer-programming", "branch-and-bound", "weighting", "lns")),
     (0.5, ("linear",)),
     (0.15, ()),
 )
 LONG_STAGES: Stages = (
     (1, ("core-guided", "linear", "weighting", "lns")),
-    (0.25, ("integer-programming",)),
+    (0.25, ("integer-programming", "max-cdcl")),
     (0.05, ()),
 )
 
@@ -73,6 +73,7 @@ SYNTHETIC: Table = {
                          (*_bmc("accumulator", 8, 8, False), 0.3),
                          (*_bmc("multiplier", 10, 10, False), 0.1),
                          ("pigeonhole", {"holes": 7, "extra_pigeons": 3}, 1)],
+    families.min_ones: [(110, 3.3, 20), (130, 3.3, 1), (140, 3.5, 100)],
     families.colour_sum: [(30, 8, 7), (120, 20, 12)],
     families.common_subgraph: [(9, 3), (16, 5)],
     families.circuit: [(30, 400, 600, 10), (300, 4000, 10_000, 1)],

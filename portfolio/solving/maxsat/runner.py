@@ -6,7 +6,9 @@ from collections.abc import Callable
 from portfolio.backends.interface import OPTIMUM, UNSAT, Objective, Outcome
 from portfolio.backends.maxsat.feasibility import FEASIBILITY
 from portfolio.processes.worker import Worker
+from portfolio.solving.maxsat.progress import Progress
 from portfolio.solving.member import Member, backend_of, start_member
+from portfolio.solving.planning.planner import Planner, Turn
 from portfolio.solving.runner import Observer, Request, Runner
 
 SLOTS = 64
@@ -16,6 +18,8 @@ HARD_CLAUSES = Member("hard-clauses", "kissat", {}, FEASIBILITY)
 
 # Checking solutions against a large input may take at most one part in so many of the time.
 _CHECKING_PARTS = 20
+# The shares are revised whenever the run has grown by this part, but not sooner than these seconds.
+_REVISION_PART, _REVISION_SECONDS = 0.1, 0.2
 
 
 class BoardRunner(Runner):
@@ -33,6 +37,8 @@ class BoardRunner(Runner):
         self.board = objective.board
         self._objective, self._publish = objective, publish
         self._owners: list[Member] = []
+        self._progress = Progress()
+        self._credited: int | None = None
         self._published: int | None = None
         self._next_publication = 0.0
 
@@ -45,6 +51,15 @@ class BoardRunner(Runner):
         bounds = [self.board.bound_at(slot) for slot in range(len(self._owners))]
         lower = self.board.lower()
         return self._owners[bounds.index(lower)] if lower in bounds and lower else self.finder()
+
+    def _next_turns(self, planner: Planner) -> list[Turn]:
+        upper, spent = self.board.upper(), {n: clock.spent for n, clock in self.clocks().items()}
+        if upper is not None and self._credited is not None and upper < self._credited:
+            self._progress.credit(self.finder().name, self._credited - upper)
+        self._credited = upper
+        planner.set_shares(self._progress.shares(planner.chances.shares, spent))
+        longest = max(_REVISION_PART * sum(spent.values()), _REVISION_SECONDS)
+        return [Turn(each, min(seconds, longest)) for each, seconds in super()._next_turns(planner)]
 
     def _launch(self, member: Member, cores: int) -> Worker:
         if member not in self._owners:

@@ -73,13 +73,18 @@ class Planner:
     ) -> None:
         self._cores = core_use or CoreUse()
         self.chances, self.fallback, self.wide = chances, fallback, self._cores.wide
-        self._unit, self._shares = unit, dict(chances.shares)
-        if fallback is not None:
-            rest = 1 - sum(chances.shares.values())
-            self._shares[fallback.name] = self._shares.get(fallback.name, 0.0) + FLOOR * rest
+        self._unit = unit
+        self.set_shares(chances.shares)
         self._posterior = Posterior(
             chances.needs, chances.weights, HARDNESS_TAIL, STEEPNESS, OUTLIER_CHANCE
         )
+
+    def set_shares(self, shares: Mapping[str, float]) -> None:
+        """In place of those of the chances. They count from the start of the run."""
+        self._shares = dict(shares)
+        if self.fallback is not None:
+            name, rest = self.fallback.name, 1 - sum(shares.values())
+            self._shares[name] = shares.get(name, 0.0) + FLOOR * rest
 
     def next_turns(
         self, clocks: Mapping[str, Clock], gone: Collection[str], cores: int, seconds_left: float
