@@ -3,6 +3,7 @@
 import math
 import time
 
+from portfolio.solving.planning.chances import Chances
 from portfolio.solving.planning.planner import Turn
 
 MEGABYTE = 1 << 20
@@ -12,9 +13,13 @@ class InOrder:
     """A planner that gives out these turns, then endless ones to the members that are left."""
 
     fallback = wide = None
+    chances = Chances([], [], [])
 
     def __init__(self, *turns):
         self._turns = turns
+
+    def set_shares(self, shares):
+        pass
 
     def next_turns(self, clocks, gone, cores, seconds_left):
         due = {}
