@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from portfolio import __version__
@@ -143,12 +143,13 @@ def _add_sat_parts(page: _Page, source: Source, cores: int) -> list[claims.Claim
 
 
 def _unbroken(text: str) -> Markup:
-    """Keeps a browser from breaking a line within a name, a flag with its value, or a bound."""
-    pieces = re.split(r"(--(?:backend|set) \S+|\bp [<=] \S+|≥ \S+|\S*[-/]\S+)", text)
-    return Markup().join(
-        Markup('<span class="name">{}</span>').format(piece) if index % 2 else escape(piece)
-        for index, piece in enumerate(pieces)
-    )
+    """Keeps a name, a flag with its value, or a bound on one line. One that is too long for any
+    line breaks after a slash or an underscore."""
+    pieces = re.split(r"(--(?:backend|set) \S+|\bp [<=] \S+|≥ \S+|\S*[-/_]\S+)", text)
+    for index in range(1, len(pieces), 2):
+        parts = Markup("<wbr>").join(re.split(r"(?<=[/_])", pieces[index]))
+        pieces[index] = Markup('<span class="name">{}</span>').format(parts)
+    return Markup().join(pieces)
 
 
 def _html(page: _Page, source: Source, verdicts: list[claims.Claim]) -> str:

@@ -78,7 +78,7 @@ def analyse(source: Source) -> Advice:
             "domains": Grouping("domain", "the domain “{}”", _domains(source)),
         }
     else:
-        heading = "family" if len(families) <= _MOST_FAMILIES else "largest families"
+        heading = "family" + f" (the {_MOST_FAMILIES} largest)" * (len(families) > _MOST_FAMILIES)
         own = Grouping(heading, "the family {}", families[:_MOST_FAMILIES])
         is_needed = len(families) > 1 or not kinds.groups
         groupings = {"own-families": own} if is_needed else {}
