@@ -6,6 +6,7 @@ A score is (best known cost + 1) / (cost + 1). Time is processor time, and leave
 import argparse
 import csv
 import time
+from array import array
 from contextlib import suppress
 from pathlib import Path
 from statistics import fmean
@@ -69,7 +70,7 @@ def score(case: Case, settings: Settings, limit: float, seed: int) -> float:
         if current_score() >= 1 or time.process_time() > deadline:
             raise _FinishedError
 
-    objective = Objective(soft, weights, board)
+    objective = Objective(soft, array("q", weights), board)
     task = Task(
         hard, resolve(MEMETIC.parameters, settings), seed, report=watch, objective=objective
     )

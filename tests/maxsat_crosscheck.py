@@ -14,6 +14,7 @@ from portfolio.backends.maxsat.linear.backend import LINEAR
 from portfolio.backends.maxsat.max_cdcl.backend import MAX_CDCL
 from tests.maxsat_support import (
     WEIGHT_KINDS,
+    WIDE_KINDS,
     brute_force_optimum,
     cost_of,
     member_task,
@@ -100,9 +101,9 @@ def mirrored(rng, variables, kind):
 FAMILIES = (random_instance, max_cut, independent_set, max_ksat, set_cover, colouring, mirrored)
 
 
-def any_instance(rng, variables):
+def any_instance(rng, variables, kinds):
     family = rng.choice((random_instance, *FAMILIES))
-    return family(rng, variables, rng.choice(WEIGHT_KINDS))
+    return family(rng, variables, rng.choice(kinds))
 
 
 def any_settings(rng, backend):
@@ -157,12 +158,12 @@ def neighbours(model, instance):
     return sorted((other for other, cost in costs.items() if cost is not None), key=costs.get)
 
 
-def cross_check(backend, seeds):
+def cross_check(backend, seeds, kinds=WEIGHT_KINDS):
     """Each instance from an empty board, and again with help. Returns the summed counters."""
     totals = Counter()
     for seed in seeds:
         rng = random.Random(seed)
-        instance = any_instance(rng, rng.randint(2, 11))
+        instance = any_instance(rng, rng.randint(2, 11), kinds)
         try:
             optimum = brute_force_optimum(*instance)
             outcome, model = check(backend, instance, optimum, rng, any_settings(rng, backend))
@@ -202,7 +203,7 @@ def main():
     arguments = parser.parse_args()
     seeds = range(arguments.seed, arguments.seed + arguments.instances)
     for member in MEMBERS:
-        print(member.name, dict(cross_check(member, seeds)), flush=True)
+        print(member.name, dict(cross_check(member, seeds, WEIGHT_KINDS + WIDE_KINDS)), flush=True)
     print("dense", dict(compare_with_plain_branching(seeds)))
 
 

@@ -1,16 +1,16 @@
 """Seeded MaxSAT instances, brute force, and an in-process way to run a member."""
 
-from array import array
-
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import Objective, Task
 from portfolio.backends.maxsat.board import Board
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula
-from portfolio.formula.weighted import normalized_weighted, weighted_formula
+from portfolio.formula.weighted import exact_weights, normalized_weighted, weighted_formula
 from tests.support import random_clause
 
 WEIGHT_KINDS = ("unit", "small", "levels", "huge")
+WIDE_KINDS = ("wide", "vast")
+"""Their sums may come up to 2**64, and far past it."""
 
 
 def random_weights(rng, count, kind):
@@ -20,6 +20,8 @@ def random_weights(rng, count, kind):
         "small": lambda: rng.randint(1, 20),
         "levels": lambda: rng.choice((1, 100, 10_000)),
         # Some differ only in bits that a float would lose.
+        "wide": lambda: rng.choice((2 * most - rng.randrange(4), 2 * most, rng.randint(1, 3))),
+        "vast": lambda: rng.randint(1, 10**30),
         "huge": lambda: rng.choice((most - rng.randrange(4), rng.randint(1, most), 1)),
     }[kind]
     return [draw() for _ in range(count)]
@@ -54,7 +56,7 @@ def brute_force_optimum(hard, soft, weights):
     import numpy as np
 
     variables = max((abs(literal) for clause in [*hard, *soft] for literal in clause), default=0)
-    rows = np.arange(2**variables)
+    rows, kind = np.arange(2**variables), np.int64 if sum(weights) < 2**63 else object
 
     def fails(clause):
         failing = np.ones(len(rows), bool)
@@ -62,7 +64,7 @@ def brute_force_optimum(hard, soft, weights):
             failing &= (rows >> (abs(literal) - 1) & 1) != (literal > 0)
         return failing
 
-    feasible, costs = np.ones(len(rows), bool), np.zeros(len(rows), np.int64)
+    feasible, costs = np.ones(len(rows), bool), np.zeros(len(rows), kind)
     for clause in hard:
         feasible &= ~fails(clause)
     for clause, weight in zip(soft, weights, strict=True):
@@ -72,7 +74,7 @@ def brute_force_optimum(hard, soft, weights):
 
 def member_task(backend, hard, soft, weights, settings=None, seed=0, **task_fields):
     """A task with a fresh board. The soft clauses must include no empty one."""
-    given = weighted_formula(Formula(hard), Formula(soft), array("q", weights))
+    given = weighted_formula(Formula(hard), Formula(soft), exact_weights(weights))
     instance, unavoidable = normalized_weighted(given)
     assert unavoidable == 0
     objective = Objective(instance.soft, instance.weights, Board(*instance))

@@ -101,6 +101,7 @@ def test_no_function_that_a_fork_may_run_holds_an_import():
         "portfolio.backends.dpll.tracer": "traces are not made in a fork",
         "portfolio.backends.exchange.checking": "a connection is made in the parent",
         "portfolio.backends": "the registry looks for plug-ins in the parent",
+        "portfolio.backends.maxsat.rounding": "loaded with the reduction that needs it",
         "pysat.solvers": "loaded with the module if it will be needed",
     }
     late = set()

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath, cannot, csv_text, is_same_file
 from portfolio.proofs.output import require_no_formula
-from portfolio.solving.result import Result
+from portfolio.solving.result import Result, cost_text
 
 _COLUMNS = ("status", "seconds", "backend", "cost")
 
@@ -33,7 +33,8 @@ class BatchCsv:
     def add(self, file: str, result: Result, against: Result | None) -> None:
         cells: list[object] = [csv_text(file)]
         for each in filter(None, (result, against)):
-            cells += each.status, round(each.seconds, 4), csv_text(each.backend or ""), each.cost
+            cost = "" if each.cost is None else cost_text(each.cost)
+            cells += each.status, round(each.seconds, 4), csv_text(each.backend or ""), cost
         self._write(cells)
 
     def _write(self, cells: Iterable[object]) -> None:

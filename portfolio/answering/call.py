@@ -10,7 +10,7 @@ from operator import index
 from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.answering.first_try import FIRST_TRY_BYTES, IN_PROCESS, first_try, is_small
-from portfolio.backends.interface import MAX_SEED, UNKNOWN, Outcome
+from portfolio.backends.interface import MAX_SEED, UNKNOWN, UNSAT, Outcome
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath
@@ -81,9 +81,13 @@ class Call:
         self._explanation: list[str] = []
         self._instance: Formula | WeightedFormula | None = None
 
-    def _new_strategy(self) -> Strategy:
+    def _new_strategy(self, is_maxsat: bool = False) -> Strategy:
+        """For MaxSAT, assumptions become hard clauses, so they ask nothing of a member."""
         options = self.options
-        needs = Needs(bool(self.assumptions), self._proof.format if self._proof else None)
+        if self.assumptions and options.backend is not None:
+            is_maxsat = get_backend(options.backend).problem == "maxsat"
+        assumes = bool(self.assumptions) and not is_maxsat
+        needs = Needs(assumes, self._proof.format if self._proof else None)
         return Strategy(
             self.observer, needs, options.model, options.members, options.backend, options.settings
         )
@@ -211,15 +215,19 @@ class Call:
 
         if self._proof is not None:
             raise UsageError("a DRAT proof cannot show a MaxSAT optimum: leave out --proof")
-        if self.assumptions:
-            raise UsageError("MaxSAT takes no assumptions: add them as hard unit clauses")
         if self.options.members is not None:
             raise UsageError("a solver of your own cannot be a MaxSAT member: leave out --members")
+        if self.assumptions:
+            self._strategy = self._new_strategy(is_maxsat=True)
         self._strategy.prepare("maxsat")
-        reduction = Reduction(instance)
+        reduction = Reduction(instance, self.assumptions)
         self._instance = reduction.instance
         request = self._request((), reduction.instance.hard, reduction.instance.soft)
         optimise(self.result, reduction, self._strategy, request, self.observer)
+        if self.assumptions and self.result.status == UNSAT:
+            self.result.core = list(dict.fromkeys(self.assumptions))
+            numbering = Numbering(instance.hard, tuple(self.result.core))
+            self._shrink_core(numbering.assumptions, numbering)
 
     def _request(self, assumptions: tuple[int, ...], formula: Formula, *more: Formula) -> Request:
         options, processes = self.options, self.memory.hand_out(formula, *more)

@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -52,13 +53,17 @@ class Journal:
             return False
         values = fields.pop("_values", None)
         vars(result).update(fields, _values=None if values is None else bytes.fromhex(values))
+        if isinstance(fields.get("cost"), str):
+            result.cost, result.lower_bound = (
+                Decimal(fields[at]) for at in ("cost", "lower_bound")
+            )
         return True
 
     def add(self, result: Result, file: AnyPath, role: str) -> None:
         if not self._is_writable or fingerprint(file) is None:
             return
         fields = {name: getattr(result, name) for name in vars(Result())}
-        line = json.dumps([_key(file, role), fields], default=bytes.hex)
+        line = json.dumps([_key(file, role), fields], default=_as_text)
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with open(
@@ -72,6 +77,10 @@ class Journal:
     def delete(self) -> None:
         with suppress(OSError):
             self._path.unlink()
+
+
+def _as_text(value: bytes | Decimal) -> str:
+    return value.hex() if isinstance(value, bytes) else str(value)
 
 
 def _key(file: AnyPath, role: str) -> str:

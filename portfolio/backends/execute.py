@@ -74,7 +74,13 @@ def _optimise(backend: Backend, task: Task, objective: Objective) -> Outcome:
     if has_empty_clause(task.formula):
         return Outcome(UNSAT if backend.complete else UNKNOWN)
     bound_before = board.bound_at()
-    outcome = backend.run(task._replace(exchange=None))
+    task = task._replace(exchange=None)
+    if isinstance(objective.weights, list) and not backend.any_weights:
+        from portfolio.backends.maxsat.rounding import run_rounded
+
+        outcome = run_rounded(backend, task)
+    else:
+        outcome = backend.run(task)
     if outcome.status == SAT:
         raise WrongAnswerError(f"{backend.name} kept its solution from the board")
     check_outcome(backend, task.formula, (), outcome)

@@ -39,7 +39,8 @@ class Objective(NamedTuple):
     soft: Formula
     """Clean as the hard clauses are, over as many variables, and with at least one clause."""
     weights: "array[int]"
-    """Of type code `q`. Each is at least 1, and their sum is below 2**63."""
+    """Of type code `q`. Each is at least 1, and their sum is below 2**63. Only a backend with
+    `any_weights` may get a list of larger integers instead."""
     board: "Board"
 
 
@@ -110,6 +111,8 @@ class Backend(NamedTuple):
     a proof."""
     writes_dsr: bool = False
     """For a backend whose reasoning has short proofs only by substitution redundancy."""
+    any_weights: bool = False
+    """Whether it takes weights of any size. Others get them rounded, where they need that."""
 
     @property
     def proof_formats(self) -> tuple[str, ...]:

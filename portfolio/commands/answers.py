@@ -1,13 +1,13 @@
 """Prints what `portfolio solve` found, as the SAT Competition's lines or as JSON."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from portfolio.backends.interface import OPTIMUM, SAT, UNKNOWN, UNSAT, Status
 from portfolio.commands.terminal import printable
 from portfolio.formula.cnf import signed_literals
-from portfolio.solving.result import Result
+from portfolio.solving.result import Result, cost_text
 
 EXIT_CODES = {SAT: 10, UNSAT: 20, OPTIMUM: 30, UNKNOWN: 0}
 _ANSWER_WORDS = {
@@ -29,9 +29,7 @@ class Printer(NamedTuple):
 
     def answer(self, result: Result, comments: Sequence[str] = (), **more_keys: object) -> None:
         if self.is_json:
-            import json
-
-            return print(json.dumps(as_json(result, self.with_model) | more_keys))
+            return print(json_text(as_json(result, self.with_model) | more_keys))
         print_comments(result.explanation)
         if not self.is_quiet:
             print_comments([*comments, *summary(result)])
@@ -76,11 +74,24 @@ def summary(result: Result) -> Iterator[str]:
     else:
         yield f"answered by {result.backend} after {result.seconds:.2f} s"
     if result.status == SAT and result.cost is not None:
-        yield f"the optimum lies between {result.lower_bound} and {result.cost}"
+        least = cost_text(result.lower_bound or 0)
+        yield f"the optimum lies between {least} and {cost_text(result.cost)}"
     if result.stats:
         yield ", ".join(f"{name} {round(value, 3)}" for name, value in result.stats.items())
     if result.core is not None:
         yield " ".join(["core", *map(str, result.core), "0"])
+
+
+def json_text(fields: Mapping[str, Any]) -> str:
+    """As `json.dumps`, which cannot write a decimal cost as the number that it is."""
+    import json
+
+    def text(key: str, value: Any) -> str:
+        if key in ("cost", "lower_bound") and value is not None:
+            return cost_text(value)
+        return json_text(value) if key == "against" else json.dumps(value)
+
+    return "{" + ", ".join(f'"{key}": {text(key, value)}' for key, value in fields.items()) + "}"
 
 
 def as_json(result: Result, with_model: bool) -> dict[str, object]:
@@ -89,6 +100,7 @@ def as_json(result: Result, with_model: bool) -> dict[str, object]:
         "model": result.model if with_model else None,
         "cost": result.cost,
         "lower_bound": result.lower_bound,
+        "falsified": result.falsified if with_model else None,
         "core": result.core,
         "backend": result.backend,
         "seconds": round(result.seconds, 4),

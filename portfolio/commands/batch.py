@@ -1,18 +1,17 @@
 """`portfolio batch`: solves many files, and prints a table or JSON lines."""
 
 import argparse
-import json
 from collections.abc import Sequence
 from contextlib import nullcontext
 
 from portfolio.answering.batch import Batch, BatchRun, FileResult
-from portfolio.commands.answers import as_json
+from portfolio.commands.answers import as_json, json_text
 from portfolio.commands.arguments import add_cluster_option, add_literals_option
 from portfolio.commands.parser import Parser
 from portfolio.commands.solve import add_solving_flags, options_of
 from portfolio.commands.terminal import StatusLine, printable, progress_bar
 from portfolio.processes.worker import suspended_together
-from portfolio.solving.result import Result
+from portfolio.solving.result import Result, cost_text
 
 _ANSWER_WIDTH, _BACKEND_WIDTH = 14, 16
 
@@ -47,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         for result in work.results(arguments.csv, progress):
             line.erase()
             if arguments.json:
-                print(json.dumps(_as_json(result, not arguments.no_model)), flush=True)
+                print(json_text(_as_json(result, not arguments.no_model)), flush=True)
             elif arguments.csv != "-":
                 table.print_row(result)
             for each in filter(None, (result, result.against)):
@@ -59,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _forget_model(result: Result) -> None:
     """Those of a large folder would fill the memory."""
-    result._values = result.model = None
+    result._values = result.model = result.falsified = None
 
 
 def _as_json(result: FileResult, with_model: bool) -> dict[str, object]:
@@ -91,7 +90,7 @@ class _Table:
 
 
 def _cells(result: Result) -> tuple[str, str]:
-    cost = "" if result.cost is None else f" {result.cost}"
+    cost = "" if result.cost is None else f" {cost_text(result.cost)}"
     return result.status + cost, f"{result.seconds:.2f}"
 
 

@@ -25,11 +25,12 @@ from portfolio.commands.arguments import (
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import StatusLine
 from portfolio.processes.worker import suspended_together
-from portfolio.solving.result import Result
+from portfolio.solving.result import Result, cost_text
 from portfolio.solving.runner import Observer, Stopped
 
 if TYPE_CHECKING:
     from portfolio.commands.series import Series
+    from portfolio.formula.scaling import Cost
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM)
 _LONGEST_ALARM = 1e8
@@ -108,7 +109,8 @@ class _Console(Observer):
         self.comments: list[str] = []
         self.status = StatusLine()
         self._started, self._quiet, self._prints_costs = started, quiet, prints_costs
-        self._cost: int | None = None
+        self._cost: Cost | None = None
+        self._lower_bound: Cost = 0
 
     def warn(self, message: str) -> None:
         self.status.warn(message)
@@ -116,14 +118,17 @@ class _Console(Observer):
     def comment(self, message: str) -> None:
         self.comments.append(message)
 
-    def improved(self, cost: int) -> None:
-        if self._prints_costs and cost != self._cost:
+    def improved(self, cost: "Cost", lower_bound: "Cost", model: bytes) -> None:
+        lines = f"o {cost_text(cost)}\n" if cost != self._cost else ""
+        if lower_bound > self._lower_bound and not self._quiet:
+            lines += f"c lower bound {cost_text(lower_bound)}\n"
+        if self._prints_costs and lines:
             self.status.clear()
             try:
                 # A signal in between would lose the line, or have it printed twice.
                 signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
-                print(f"o {cost}\n", end="", flush=True)
-                self._cost = cost
+                print(lines, end="", flush=True)
+                self._cost, self._lower_bound = cost, lower_bound
             finally:
                 signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
 
@@ -254,6 +259,6 @@ def run(arguments: argparse.Namespace) -> int:
     # A proof on standard output must have it to itself.
     with redirect_stdout(sys.stderr if arguments.proof == "-" else sys.stdout):
         if result.cost is not None:
-            console.improved(result.cost)
+            console.improved(result.cost, result.lower_bound or 0, b"")
         printer.answer(result, console.comments)
     return EXIT_CODES[result.status]

@@ -3,40 +3,47 @@
 import re
 from array import array
 from collections.abc import Callable
+from decimal import Decimal
+from math import ceil
 
-from portfolio.formula.cnf import Formula
+from portfolio.errors import InputError
+from portfolio.formula.building import conjunction, unit_clauses
+from portfolio.formula.cnf import Formula, clause_list
 from portfolio.formula.dimacs_parser import Parser, count_of
-from portfolio.formula.weighted import TOO_HEAVY, WeightedFormula, weighted_formula
+from portfolio.formula.weighted import WeightedFormula, exact_weights, weighted_formula
 from portfolio.formula.weights import split_by_hardness
 
-_TOP_LIMIT = 2**64
-_DECIMAL = re.compile(rb"\+?(\d{1,40})(?:\.(\d{0,40}))?(?:[eE]\+?(\d{1,2}))?(?!\S)")
-
-
-def _whole_number(decimal: re.Match[bytes] | None) -> int | None:
-    """The value of a word such as 3.0 or 1.5e3, as programs write a weight that they computed."""
-    if decimal is None:
-        return None
-    whole, fraction, exponent = decimal.groups(b"")
-    number, rest = divmod(int(whole + fraction) * 10 ** int(exponent or 0), 10 ** len(fraction))
-    return None if rest else int(number)
+_SCANNER_LIMIT = 2**64
+_NUMBER = re.compile(rb"[-+]?(?:\d{1,80}(?:\.\d{0,80})?|\.\d{1,80})(?:[eE][-+]?\d{1,3})?(?!\S)")
 
 
 class WeightedParser(Parser):
+    """The scanner takes whole weights while their sum fits its array. All others come here."""
+
     _KINDS = ("wcnf",)
 
     def __init__(self, name: str, strict: bool, warn: Callable[[str], None]) -> None:
         super().__init__(name, strict, warn)
         self._scanner.weights = self._weights = array("q")
+        self._top: Decimal | None = None
+        self._unusual: dict[int, Decimal] = {}
+        """By clause: its weight, for which the scanner got 0."""
+        self._forbidden: list[int] = []
+        """The clauses with a weight of minus the top or less, which must be false."""
         self._has_stray_zero = False
 
     def _read_word(self, text: bytes, position: int) -> int | None:
-        decimal = None if self._scanner.clause_is_open else _DECIMAL.match(text, position)
-        if not decimal or decimal[0].isdigit() or (weight := _whole_number(decimal)) is None:
+        number = None if self._scanner.clause_is_open else _NUMBER.match(text, position)
+        if not number or not number[0].strip(b"0"):
             return None
-        if not self._scan_in_place(b"%d" % weight):
-            raise self.error(TOO_HEAVY)
-        return decimal.end()
+        weight = Decimal(number[0].decode())
+        is_hard = self._top is not None and weight.copy_abs() >= self._top
+        if is_hard and weight < 0:
+            self._forbidden.append(len(self._weights))
+        elif not is_hard:
+            self._unusual[len(self._weights)] = weight
+        self._scan_in_place(b"h" if is_hard and weight > 0 else b"0")
+        return number.end()
 
     def _read_other_line(self, words: list[str]) -> None:
         first = words[0]
@@ -51,27 +58,33 @@ class WeightedParser(Parser):
                 self._irregular("ignored a stray 0, and any later ones")
             self._has_stray_zero = True
         elif count_of(first):
-            raise self.error(TOO_HEAVY)
+            raise self.error("a weight may have at most 80 digits")
         else:
-            raise self._unexpected(words, "h or a weight, a whole number from 0")
+            raise self._unexpected(words, "h or a weight")
 
     def _read_header(self, words: list[str]) -> None:
         counts = self._counts(words)
-        top = (
-            _whole_number(_DECIMAL.match(re.sub(r"^0+(?=\d)", "", counts[2]).encode()))
-            if counts[2:]
-            else None
-        )
-        if top is not None:
-            if not 0 < top < _TOP_LIMIT:
-                raise self.error("the top weight must be at least 1, and below 2^64")
-            self._scanner.top = top
+        if counts[2:] and _NUMBER.fullmatch(top := re.sub(r"^0+(?=\d)", "", counts[2]).encode()):
+            self._top = Decimal(top.decode())
+            if self._top <= 0:
+                raise self.error("the top weight must be above 0")
+            self._scanner.top = ceil(self._top) if self._top <= _SCANNER_LIMIT - 1 else 0
             del counts[2]
         self._take_header(words, counts, "p wcnf VARIABLES CLAUSES [TOP]")
 
     def finish_weighted(self) -> WeightedFormula:
         formula = self.finish()
-        return weighted_formula(*split_by_hardness(formula, self._weights), formula.num_variables)
+        hard, soft, weights = split_by_hardness(formula, self._weights)
+        if self._forbidden:
+            false = (literal for at in self._forbidden for literal in clause_list(formula, at))
+            hard = conjunction(hard, unit_clauses(-literal for literal in false))
+        if not self._unusual:
+            return weighted_formula(hard, soft, weights, formula.num_variables)
+        given = [self._unusual.get(at, each) for at, each in enumerate(self._weights) if each >= 0]
+        try:
+            return weighted_formula(hard, soft, exact_weights(given), formula.num_variables)
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from None
 
     def _finish_without_header(self) -> Formula:
         # No count would show that the next weight was taken for a literal.

@@ -1,4 +1,4 @@
-"""Loops over soft clauses and their weights, which are 64-bit integers that sum below 2**63."""
+"""Loops over soft clauses and their weights, mostly an array of 64-bit integers."""
 
 from cpython.array cimport array, clone, resize
 from libc.stdint cimport int32_t, int64_t, int8_t, uint8_t, uint32_t

@@ -12,7 +12,8 @@ from portfolio.backends.interface import OPTIMUM, SAT, UNKNOWN, UNSAT, Backend, 
 from portfolio.backends.parameters import resolve
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula, literal_view, offset_view
-from portfolio.formula.weighted import WEIGHT_LIMIT, WeightedFormula
+from portfolio.formula.scaling import SCALED_LIMIT
+from portfolio.formula.weighted import WeightedFormula
 from portfolio.solving.member import COMMAND, Member
 
 SOLVED = "SOLVED"
@@ -40,6 +41,7 @@ class Measured(NamedTuple):
 class Improvement(NamedTuple):
     seconds: float
     cost: int
+    """Of the weights scaled to whole numbers."""
 
 
 class Run(NamedTuple):
@@ -111,7 +113,11 @@ def instance_key(formula: Formula | WeightedFormula) -> str:
     """A hash of the clauses, so that comments, layout and compression do not matter."""
     if isinstance(formula, WeightedFormula):
         digest = hashlib.sha256((instance_key(formula.hard) + instance_key(formula.soft)).encode())
-        digest.update(formula.weights)
+        weights = formula.weights
+        if isinstance(weights, list):
+            digest.update(f"{weights}/{weights.denominator}".encode())
+        else:
+            digest.update(weights)
         return _MAXSAT_MARK + digest.hexdigest()[:32]
     digest = hashlib.sha256(b"%d\n" % formula.num_clauses)
     digest.update(offset_view(formula))
@@ -137,7 +143,7 @@ def improvements_text(run: Run) -> str:
 def parse_improvements(text: str) -> tuple[Improvement, ...]:
     pairs = (word.partition("=")[::2] for word in text.split())
     steps = tuple(Improvement(float(seconds), int(cost)) for seconds, cost in pairs)
-    if not all(0 <= seconds < math.inf and 0 <= cost < WEIGHT_LIMIT for seconds, cost in steps):
+    if not all(0 <= seconds < math.inf and 0 <= cost < SCALED_LIMIT for seconds, cost in steps):
         raise ValueError("an improvement has a time or a cost out of range")
     if any(a.seconds > b.seconds or a.cost <= b.cost for a, b in pairwise(steps)):
         raise ValueError("the improvements must have rising times and falling costs")

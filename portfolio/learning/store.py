@@ -36,7 +36,8 @@ _APPLICATION_ID = 0x50464C4F
 _BUSY_SECONDS = 60
 _RUN_COLUMNS = """status TEXT NOT NULL, seconds REAL NOT NULL, cutoff REAL NOT NULL,
         host TEXT NOT NULL, stats TEXT NOT NULL"""
-# A table gets these with its first MaxSAT solution. The cost is repeated for users' queries.
+# A table gets these with its first MaxSAT solution. The cost is repeated for users' queries:
+# from 2**63, where SQLite's integers end, as the nearest float.
 _MAXSAT_COLUMNS = ("cost INTEGER", "improvements TEXT")
 _SCHEMA = (
     "CREATE TABLE instances (key TEXT PRIMARY KEY, name TEXT NOT NULL, family TEXT NOT NULL)",
@@ -222,7 +223,8 @@ def _put_run(database: sqlite3.Connection, table: str, key: tuple[Any, ...], run
         for column in _MAXSAT_COLUMNS:
             database.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
     if run.improvements or has_costs:
-        row += (run.cost, improvements_text(run) or None)
+        cost = run.cost if (run.cost or 0) < 2**63 else float(run.cost or 0)
+        row += (cost, improvements_text(run) or None)
     database.execute(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 
 

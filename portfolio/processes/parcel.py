@@ -3,11 +3,12 @@
 import hashlib
 import marshal
 from array import array
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from portfolio.errors import InputError
 from portfolio.formula.cnf import Formula, literal_view, offset_view
-from portfolio.formula.weighted import WEIGHT_LIMIT, WeightedFormula, weighted_formula
+from portfolio.formula.weighted import WeightedFormula, exact_weights, weighted_formula
 from portfolio.processes.buffers import from_buffers
 from portfolio.processes.jobs import AnyFormula
 
@@ -19,12 +20,21 @@ class Parcel(NamedTuple):
 
 def packed(formula: AnyFormula) -> Parcel:
     if isinstance(formula, WeightedFormula):
-        parts = [_buffers(formula.hard), _buffers(formula.soft), formula.weights.tobytes()]
+        parts = [_buffers(formula.hard), _buffers(formula.soft), _plain(formula.weights)]
     else:
         parts = [_buffers(formula)]
     # Later versions of the format depend on reference counts, so equal formulas could differ.
     content = marshal.dumps(parts, 2)
     return Parcel(hashlib.sha256(content).hexdigest(), content)
+
+
+def _plain(weights: Sequence[int]) -> bytes | list[int]:
+    """Scaled weights go without their scale, since a job reports its costs as whole numbers."""
+    return weights.tobytes() if isinstance(weights, array) else list(weights)
+
+
+def _weights(plain: bytes | list[int]) -> Any:
+    return exact_weights(array("q", plain) if isinstance(plain, bytes) else plain)
 
 
 def _buffers(formula: Formula) -> Any:
@@ -37,9 +47,7 @@ def unpacked(parcel: Parcel) -> AnyFormula:
     first, *rest = marshal.loads(parcel.content)
     if not rest:
         return from_buffers(*first)
-    soft, weights = from_buffers(*rest[0]), array("q", rest[1])
-    if len(weights) != soft.num_clauses or min(weights, default=0) < 0:
+    soft, weights = from_buffers(*rest[0]), _weights(rest[1])
+    if len(weights) != soft.num_clauses:
         raise InputError("the formula's weights do not fit its soft clauses")
-    if sum(weights) >= WEIGHT_LIMIT:
-        raise InputError("the formula's weights are out of range")
     return weighted_formula(from_buffers(*first), soft, weights)

@@ -7,6 +7,7 @@ alone on its line, literals below it without a `v`, and Z3's line of literals wi
 import json
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 from portfolio.errors import InputError
@@ -20,11 +21,12 @@ _BARE_STATUSES = {
     **dict.fromkeys(("UNKNOWN", "INDET", "INDETERMINATE", "unknown", "timeout"), "UNKNOWN"),
 }
 _LITERAL = re.compile(r"-?[0-9]+")
+_COST = re.compile(r"[0-9]{1,80}(\.[0-9]{0,80})?([eE][-+]?[0-9]{1,3})?")
 _VALUES = bytes.maketrans(b"01", b"\0\1")
 
 
 class Solution(NamedTuple):
-    cost: int
+    cost: int | Decimal
     """As claimed."""
     model: bytes | list[int]
     """A byte for each variable after byte 0, or signed literals."""
@@ -58,19 +60,19 @@ def parse_solution(output: str, variables: int) -> Solution:
     """The same for MaxSAT Evaluation output, whose `v` lines hold digits or, of old, literals."""
     if (answer := _json_object(output)) is not None:
         claims_optimum = _claims_optimum(answer.get("status"))
-        if type(answer.get("cost")) is not int:
-            raise InputError("`cost` is not an integer")
+        if type(answer.get("cost")) not in (int, Decimal):
+            raise InputError("`cost` is not a number")
         return Solution(answer["cost"], _json_model(answer), claims_optimum)
     lines = _lines_by_kind(output)
     claims_optimum = _claims_optimum(_status(lines))
     if not lines["o"]:
         raise InputError("no `o` line gives a cost")
     line_number, words, _ = lines["o"][-1]
-    if not (words and words[0].isascii() and words[0].isdigit() and len(words[0]) < 40):
-        raise InputError(f"line {line_number}: an `o` line must give a whole number")
+    if not (words and _COST.fullmatch(words[0])):
+        raise InputError(f"line {line_number}: an `o` line must give a number from 0")
     if not lines["v"]:
         raise InputError("no `v` line gives a model")
-    return Solution(int(words[0]), _digits_or_literals(lines["v"], variables), claims_optimum)
+    return Solution(Decimal(words[0]), _digits_or_literals(lines["v"], variables), claims_optimum)
 
 
 def _digits_or_literals(lines: list[_Line], variables: int) -> bytes | list[int]:
@@ -90,8 +92,9 @@ def _claims_optimum(status: object) -> bool:
 
 def _json_object(output: str) -> dict[str, Any] | None:
     try:
-        return dict(json.loads(output)) if output.lstrip().startswith("{") else None
-    except (ValueError, RecursionError) as error:
+        is_json = output.lstrip().startswith("{")
+        return dict(json.loads(output, parse_float=Decimal)) if is_json else None
+    except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
 
 

@@ -77,8 +77,8 @@ def verify_solution(instance: WeightedFormula, path: AnyPath) -> Solution:
         solution = parse_solution(_output(path, variables), variables)
         model = _whole_model(solution.model, instance)
         _require_none_false(instance.hard, first_falsified(instance.hard, model), "hard clause")
-        if (cost := instance.cost(model)) != solution.cost:
-            raise InputError(f"the model costs {cost}, not {solution.cost} as claimed")
+        if (cost := instance.unscaled(instance.cost(model))) != solution.cost:
+            raise InputError(f"the model costs {cost}, not {solution.cost!s:.170} as claimed")
     return solution
 
 

@@ -1,10 +1,18 @@
 """The answer to one call of `solve`."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from portfolio.backends.interface import UNKNOWN, Status
 from portfolio.formula.cnf import signed_literals
+
+if TYPE_CHECKING:
+    from portfolio.formula.scaling import Cost
+
+
+def cost_text(cost: "Cost") -> str:
+    """Of a file's instance, so an int or a Decimal: with every digit, and without an exponent."""
+    return str(cost) if isinstance(cost, int) else f"{cost:f}"
 
 
 class Result:
@@ -14,10 +22,12 @@ class Result:
         """The backend that answered."""
         self.core: list[int] | None = None
         """With UNSAT under assumptions: some of them that suffice for the conflict."""
-        self.cost: int | None = None
+        self.cost: Cost | None = None
         """For MaxSAT: the weight of the soft clauses that the model leaves false."""
-        self.lower_bound: int | None = None
+        self.lower_bound: Cost | None = None
         """With a cost: no solution costs less."""
+        self.falsified: list[int] | None = None
+        """With a cost: the places of the soft clauses that the model leaves false, from 0."""
         self.stats: dict[str, int | float] = {}
         self.seconds = 0.0
         self.schedule: list[dict[str, Any]] = []

@@ -17,6 +17,7 @@ from portfolio.solving.planning.planner import FLOOR, Clock, Planner, Turn
 
 if TYPE_CHECKING:
     from portfolio.backends.exchange.connection import Exchange
+    from portfolio.formula.scaling import Cost
     from portfolio.proofs.output import ProofOutput
 
 _PROGRESS_INTERVAL = 0.25
@@ -40,8 +41,8 @@ class Observer:
 
     def comment(self, message: str) -> None: ...
 
-    def improved(self, cost: int) -> None:
-        """A MaxSAT solution, checked against the input, is better than all before it."""
+    def improved(self, cost: "Cost", lower_bound: "Cost", model: bytes) -> None:
+        """A MaxSAT bound has moved. The model has been checked against the input."""
 
     def progress(self, running: Mapping[str, Stats]) -> None: ...
 

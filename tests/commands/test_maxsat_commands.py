@@ -55,6 +55,15 @@ def test_costs_come_at_once_and_a_signal_gets_the_best(tmp_path, intractable, nu
     assert main(["verify", str(path), "--answer", str(answer)]) == 0
 
 
+def test_the_lower_bound_is_printed_as_it_rises(tmp_path, intractable):
+    soft = [[1], [-1], *intractable]
+    (path := tmp_path / "hard.wcnf").write_text(wcnf_text([], soft, [7] * len(soft)))
+    with start_command("solve", path, "--backend", "core-guided") as process:
+        line = next(line for line in process.stdout if not line.startswith("o "))
+        process.terminate()
+        assert (line, "s SATISFIABLE" in process.stdout.read()) == ("c lower bound 7\n", True)
+
+
 def test_json_is_one_object_that_verifies(small):
     finished = portfolio_command("solve", small, "--json", "--backend", "core-guided")
     answer = json.loads(finished.stdout)
@@ -77,10 +86,11 @@ def test_json_is_one_object_that_verifies(small):
         ("o 5\ns SATISFIABLE\nv 10\n", "2 values for 3 variables"),
         ("o 5\ns SATISFIABLE\nv 1 -1\n", "both true and false"),
         ("s SATISFIABLE\nv 100\n", "no `o` line"),
-        ("o 5.0\ns SATISFIABLE\nv 100\n", "whole number"),
+        ("o 5.0\ns SATISFIABLE\nv 100\n", None),
+        ("o five\ns SATISFIABLE\nv 100\n", "a number from 0"),
         ("o 5\ns SATISFIABLE\n", "no `v` line"),
         ("s UNSATISFIABLE\n", "UNSATISFIABLE"),
-        ('{"status": "SAT", "cost": 5.0, "model": [1]}', "`cost` is not an integer"),
+        ('{"status": "SAT", "cost": NaN, "model": [1]}', "`cost` is not a number"),
     ],
 )
 def test_verify(small, tmp_path, capsys, output, cause):

@@ -96,15 +96,13 @@ def test_irregularities(parse, content, warning):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (f"{2**63} 1 0\n", r"line 1: .*less than 2\^63"),
-        (f"{2**62} 1 0\n{2**62} 2 0\n", r"line 2: .*less than 2\^63"),
-        (f"{2**64 + 1} 1 0\n", r"line 1: .*less than 2\^63"),
-        (f"p wcnf 1 1 {2**64}\n1 1 0\n", "line 1: the top weight"),
+        (f"{2**254} 1 0\n-{2**254} 2 0\n", r"less than 2\^255"),
+        (f"{10**80} 1 0\n", "line 1: a weight may have at most 80 digits"),
         ("p wcnf 1 1 0\n1 1 0\n", "line 1: the top weight"),
-        ("p wcnf 1 1 1.5\n1 1 0\n", "expected a header 'p wcnf"),
-        ("1e19 1 0\n", r"line 1: .*less than 2\^63"),
-        ("1.5 1 0\n", "line 1: expected h or a weight.*'1.5'"),
-        ("h 1 0\n-3 1 0\n", "line 2: expected h or a weight.*'-3'"),
+        ("p wcnf 1 1 1,5\n1 1 0\n", "expected a header 'p wcnf"),
+        ("1e-999 1 0\n", r"less than 2\^255"),
+        ("1,5 1 0\n", "line 1: expected h or a weight.*'1,5'"),
+        ("h 1 0\nnan 1 0\n", "line 2: expected h or a weight.*'nan'"),
         ("h 1 2\n3 1 0\n", "line 1: the clause lacks its final 0"),
         ("3 1 2\nh 1 0\n", "line 1: the clause lacks its final 0"),
         ("h 1 2\n0 3 0\n", "line 1: the clause lacks its final 0"),
@@ -136,9 +134,15 @@ def test_stray_zeros_get_one_warning(parse):
     assert len(warnings) == 1
 
 
-def test_the_heaviest_sum_is_exact(parse):
-    instance = parse(f"{2**63 - 2} 1 0\n1 1 0\n")
-    assert instance.cost(b"\0\0") == 2**63 - 1
+@pytest.mark.parametrize("total", [2**63 - 1, 2**63, 2**64 - 2, 2**64 + 1])
+def test_heavy_sums_are_exact(parse, total):
+    instance = parse(f"p wcnf 2 3 {total + 1}\n{total - 1} 1 0\n{total + 1} -2 0\n1 1 0\n")
+    assert (parts(instance)[0], instance.cost(b"\0\0\0")) == ([[-2]], total)
+
+
+def test_a_fractional_top_tells_hard_from_soft_in_both_signs(parse):
+    instance = parse("p wcnf 3 5 2.5\n2 1 0\n3 2 0\n2.5 3 0\n-.75 1 0\n-2.5 1 -2 0\n")
+    assert parts(instance) == ([[2], [3], [-1], [2]], [[1], [1], [1, -2]], [200, -75, 0])
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", " "])

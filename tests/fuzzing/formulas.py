@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import math
 import re
 from fractions import Fraction
 
@@ -76,6 +77,9 @@ def _check_formula(formula, folder):
 
 def _check_weighted(instance, folder):
     parts = list(instance.hard), list(instance.soft), list(instance.weights)
+    if isinstance(instance.weights, list):
+        assert len(parts[1]) == len(parts[2]) and sum(map(abs, parts[2])) < 2**255
+        return
     assert 0 <= min(instance.weights, default=0) <= sum(instance.weights) < 2**63
     assert _rows(_read_back(folder / "copy.wcnf", wcnf_text(*parts).encode())) == _rows(instance)
     if instance.num_variables < 1000:
@@ -88,7 +92,10 @@ def _rows(instance):
     """The clauses without a weight, and those with one."""
     if isinstance(instance, Formula):
         return list(instance), []
-    return list(instance.hard), list(zip(instance.weights, instance.soft, strict=True))
+    weights = (
+        Fraction(each, getattr(instance.weights, "denominator", 1)) for each in instance.weights
+    )
+    return list(instance.hard), list(zip(weights, instance.soft, strict=True))
 
 
 def _is_plain(text, block_size):
@@ -102,12 +109,13 @@ def _plain_readings(text):
     """What the words mean as CNF, as CNF under --maxsat, and as WCNF."""
     text = re.sub(rb"(?<!\S)(p\s+\w*nf[^\r\nc#]*)?[c#][^\r\n]*", rb"\1", text.lower())
     header = re.search(rb"p[^\r\n]*", text)
-    top = _number(header[0].split()[4]) if header and header[0].split()[4:] else 2**64
+    top = _number(header[0].split()[4]) if header and header[0].split()[4:] else math.inf
     words = re.sub(rb"p[^\r\n]*", b"", text).split()
     numbers = [top if word == b"h" else _number(word) for word in words]
     clauses, weighted = _split(numbers, 0), _split(numbers, 1)
     hard = [row[1:] for row in weighted if row[0] >= top]
-    soft = [(row[0], row[1:]) for row in weighted if row[0] < top]
+    hard += [[-literal] for row in weighted if row[0] <= -top for literal in row[1:]]
+    soft = [(row[0] * (row[0] > -top), row[1:]) for row in weighted if row[0] < top]
     if header and b"wcnf" in header[0]:
         return [(hard, soft)]
     return [(clauses, []), ([], [(1, clause) for clause in clauses])] + [(hard, soft)] * (
@@ -156,6 +164,7 @@ WCNF = Target(
         "p wcnf 3 3 13\r\n5 2 0 13 1\r\n-2 0\r\n7 -1 3 0\r\n%\r\n0\r\n",
         "p wcnf 30 2\n4611686018427387904 21 -22 23 -24 25 -26 27 -28 29 -30 0\n1 -1 0\n",
         "h 1 0\n0\n3 -1",
+        "p wcnf 2 4 9.5\n-2.25 1 2 0\n1e-3 -1 0\n-10 2 0\n9.5 1 0\n",
     ),
     _WORDS,
 )

@@ -4,6 +4,8 @@ import math
 import random
 import signal
 from array import array
+from functools import partial
+from itertools import pairwise
 
 import pytest
 from pysat.formula import WCNF, WCNFPlus
@@ -61,7 +63,7 @@ def test_a_search_that_gives_up_leaves_its_solution():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"assume": [1]}, "hard unit clauses"),
+        ({"on_improvement": 1}, "must be a function"),
         ({"proof": "p.drat"}, "cannot show a MaxSAT optimum"),
         ({"backend": "kissat"}, "kissat cannot solve MaxSAT"),
         ({"backend": "linear", "maxsat": False}, "add --maxsat"),
@@ -75,12 +77,46 @@ def test_refusals(options, message, tmp_path, monkeypatch):
         portfolio.solve([[1]], **{"maxsat": True, **options})
 
 
-@pytest.mark.parametrize("weights", [[1.5, 1], [-1, 1], [2**62, 2**62], [1]])
-def test_bad_weights_from_python(weights):
-    wcnf = wcnf_of([], [[1], [2]], [1, 1])
-    wcnf.wght = weights
-    with pytest.raises(InputError, match="weight"):
-        portfolio.solve(wcnf)
+@pytest.mark.parametrize("backend", [None, "branch-and-bound"])
+def test_assumptions_hold_in_the_solution_or_give_a_core(backend):
+    wcnf = wcnf_of([[1, 2], [-3, -4]], [[-1], [-2], [], [3]], [3, 5, 1, 1])
+    result = portfolio.solve(wcnf, assume=[-1, 4, 6], backend=backend)
+    assert (result.cost, result.model[:4], result.model[5]) == (7, [-1, 2, -3, 4], 6)
+    assert (result.falsified, result.core) == ([1, 2, 3], None)
+    result = portfolio.solve(wcnf, assume=[1, 3, 7, 4], backend=backend)
+    assert (result.status, sorted(result.core), result.falsified) == ("UNSAT", [3, 4], None)
+
+
+def test_on_improvement_hears_of_both_bounds_up_to_the_result():
+    instance, calls = random_instance(random.Random(3), 12, "small", 1), []
+    result = portfolio.solve(wcnf_of(*instance), on_improvement=lambda *call: calls.append(call))
+    assert calls[-1] == (result.cost, result.cost, result.model)
+    for before, after in pairwise(calls):
+        assert before[0] >= after[0] and before[1] <= after[1] and before[:2] != after[:2]
+    for cost, _, model in calls:
+        assert cost_of([0, *(literal > 0 for literal in model)], *instance) == cost
+
+
+@pytest.mark.parametrize("ending", ["return", "interrupt", "raise"])
+def test_a_search_ends_from_its_callback_and_keeps_its_solution(intractable, ending):
+    costs = []
+
+    def end(cost, lower_bound, model):
+        costs.append(cost)
+        if ending == "interrupt":
+            signal.default_int_handler(signal.SIGINT, None)
+        return 1 / (ending == "return")
+
+    solve = partial(portfolio.solve, [*intractable, [1], [-1]], maxsat=True, on_improvement=end)
+    if ending == "raise":
+        with pytest.raises(ZeroDivisionError):
+            solve()
+    else:
+        result = solve()
+        assert (result.status, len(result.falsified)) == ("SAT", result.cost)
+        assert result.cost <= costs[0]
+        assert result.warnings == ["stopped by Ctrl-C"] * (ending == "interrupt")
+    assert len(costs) == 1
 
 
 def test_cardinality_constraints_are_not_dropped():

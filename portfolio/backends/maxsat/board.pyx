@@ -24,7 +24,7 @@ cdef extern from *:
     void memory_fence() noexcept
 
 cdef enum:
-    WORDS = 4  # of a cost, which `weighted.WEIGHT_LIMIT` keeps within them
+    WORDS = 4  # of a cost, which `scaling.SCALED_LIMIT` keeps within them
     LOG_LENGTH = 32768  # in numbers. Its pages take no memory until they are written.
 
 

@@ -20,4 +20,5 @@ FEASIBILITY = Backend(
     parameters=(),
     complete=True,
     problem="maxsat",
+    any_weights=True,
 )

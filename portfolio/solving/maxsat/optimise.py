@@ -3,6 +3,8 @@
 import math
 
 from portfolio.backends.interface import OPTIMUM, SAT, UNSAT
+from portfolio.formula.weights import falsified_clauses
+from portfolio.solving.maxsat.announcing import Announcer
 from portfolio.solving.maxsat.reduction import Reduction
 from portfolio.solving.maxsat.runner import HARD_CLAUSES, SLOTS, BoardRunner
 from portfolio.solving.member import FIRST_FINDER, backend_of
@@ -24,11 +26,9 @@ def optimise(
     observer: Observer,
 ) -> None:
     """However the run ends, `result` gets the best solution that is on the board by then."""
-
-    def publish(cost: int, model: bytes) -> None:
-        observer.improved(reduction.solution(cost, model)[0])
-
-    runner = BoardRunner(request, observer, reduction.objective(SLOTS), publish)
+    objective = reduction.objective(SLOTS)
+    announcer = Announcer(objective.board, reduction, observer)
+    runner = BoardRunner(request, observer, objective, announcer.announce)
     try:
         instance = reduction.instance
         unit = first_try_seconds(instance.hard.num_literals + instance.soft.num_literals)
@@ -43,19 +43,26 @@ def optimise(
         strategy.drive(runner, instance, unit)
     finally:
         try:
-            _settle(result, runner, reduction)
+            _settle(result, runner, reduction, announcer)
         except Stopped:  # only the first signal raises it
-            _settle(result, runner, reduction)
+            _settle(result, runner, reduction, announcer)
+        except KeyboardInterrupt:
+            _settle(result, runner, reduction, announcer)
+            raise
 
 
-def _settle(result: Result, runner: BoardRunner, reduction: Reduction) -> None:
+def _settle(
+    result: Result, runner: BoardRunner, reduction: Reduction, announcer: Announcer
+) -> None:
     runner.close()
     result.schedule = runner.account()
     board = runner.board
-    if (best := board.best()) is not None:
-        result.cost, result._values = reduction.solution(*best)
-        result._variables = reduction.original.num_variables
-        result.lower_bound = board.lower() + reduction.unavoidable
+    if (solution := announcer.solution()) is not None:
+        original, (cost, result._values) = reduction.original, solution
+        result._variables = original.num_variables
+        result.cost = original.unscaled(cost)
+        result.lower_bound = original.unscaled(board.lower() + reduction.unavoidable)
+        result.falsified = falsified_clauses(original.soft, result._values)
         result.status = OPTIMUM if board.is_closed() else SAT
         member = runner.prover() if board.is_closed() else runner.finder()
     elif runner.answer is not None:

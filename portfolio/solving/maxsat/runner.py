@@ -1,6 +1,5 @@
 """A runner whose members share a board, which it watches for solutions and for bounds that meet."""
 
-import time
 from collections.abc import Callable
 
 from portfolio.backends.interface import OPTIMUM, UNSAT, Objective, Outcome
@@ -15,9 +14,6 @@ SLOTS = 64
 """On the board: one for each member."""
 HARD_CLAUSES = Member("hard-clauses", "kissat", {}, FEASIBILITY)
 """Runs only until someone has a solution."""
-
-# Checking solutions against a large input may take at most one part in so many of the time.
-_CHECKING_PARTS = 20
 # The shares are revised whenever the run has grown by this part, but not sooner than these seconds.
 _REVISION_PART, _REVISION_SECONDS = 0.1, 0.2
 
@@ -30,17 +26,15 @@ class BoardRunner(Runner):
         request: Request,
         observer: Observer,
         objective: Objective,
-        publish: Callable[[int, bytes], None],
+        publish: Callable[[], None],
     ) -> None:
-        """`publish` gets the better solutions as they come, though not each of a quick series."""
+        """`publish` is called at each look at the board, once there is a solution."""
         super().__init__(request._replace(cores=min(request.cores, SLOTS // 2)), observer)
         self.board = objective.board
         self._objective, self._publish = objective, publish
         self._owners: list[Member] = []
         self._progress = Progress()
         self._credited: int | None = None
-        self._published: int | None = None
-        self._next_publication = 0.0
 
     def finder(self) -> Member:
         """The member with the best solution."""
@@ -81,13 +75,7 @@ class BoardRunner(Runner):
         if HARD_CLAUSES.name in self._alive():
             self.workers[HARD_CLAUSES.name].kill()
             self.gone.add(HARD_CLAUSES.name)
-        if self.board.upper() != self._published and time.monotonic() >= self._next_publication:
-            started, best = time.thread_time(), self.board.best()
-            assert best is not None
-            self._publish(*best)
-            self._published = best[0]
-            spent = time.thread_time() - started
-            self._next_publication = time.monotonic() + _CHECKING_PARTS * spent
+        self._publish()
 
     def _conclude(self, member: Member) -> None:
         """Only the board can show an optimum, and any solution on it refutes UNSAT."""

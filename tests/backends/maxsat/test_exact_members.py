@@ -12,7 +12,7 @@ from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.linear.backend import LINEAR
 from portfolio.backends.maxsat.max_cdcl.backend import MAX_CDCL
 from tests.maxsat_crosscheck import MEMBERS, check, cross_check, independent_set, max_cut, max_ksat
-from tests.maxsat_support import random_instance, run_member
+from tests.maxsat_support import WIDE_KINDS, random_instance, run_member
 from tests.support import pigeonhole
 
 every_member = pytest.mark.parametrize("backend", MEMBERS, ids=lambda backend: backend.name)
@@ -40,6 +40,11 @@ def rc2_optimum(hard, soft, weights):
 def test_agrees_with_brute_force_under_any_settings_and_board(backend):
     totals = cross_check(backend, range(SEEDS.get(backend.name, 250)))
     assert all(totals[name] for name in (OPTIMUM, UNSAT, *TECHNIQUES[backend.name]))
+
+
+@every_member
+def test_agrees_with_brute_force_on_weights_past_64_bits(backend):
+    assert cross_check(backend, range(4 if backend is LINEAR else 25), WIDE_KINDS)[OPTIMUM]
 
 
 @every_member
@@ -71,6 +76,8 @@ def test_max_cdcl_agrees_with_branching_through_restarts_and_reductions(patience
 def test_weights_may_sum_to_the_limit_and_differ_by_one(backend):
     check(backend, ([], [[1], [-1]], [2**62, 2**62 - 1]), 2**62 - 1, random.Random(0))
     check(backend, ([[-1], [-2]], [[1, 2]], [2**63 - 1]), 2**63 - 1, random.Random(0))
+    check(backend, ([], [[1], [-1]], [2**63 - 2, 2**63]), 2**63 - 2, random.Random(0))
+    check(backend, ([[-1], [-2]], [[1], [2]], [2**64 - 3, 1]), 2**64 - 2, random.Random(0))
 
 
 @every_member

@@ -46,4 +46,5 @@ CORE_GUIDED = Backend(
     parameters=PARAMETERS,
     complete=True,
     problem="maxsat",
+    any_weights=True,
 )

@@ -40,6 +40,7 @@ INTEGER_PROGRAMMING = Backend(
     parameters=PARAMETERS,
     complete=True,
     problem="maxsat",
+    any_weights=True,
 )
 HITTING_SET = Backend(
     name="hitting-set",
@@ -48,4 +49,5 @@ HITTING_SET = Backend(
     parameters=(*PARAMETERS, LADDERS),
     complete=True,
     problem="maxsat",
+    any_weights=True,
 )

@@ -81,7 +81,7 @@ class Program:
     def matrix_of(self, rows: Rows) -> Matrix:
         """Of those rows whose variables all have a column, or had one."""
         literals = np.asarray(literal_view(rows.literals), np.int64)
-        lengths = np.diff(np.asarray(offset_view(rows.literals), np.int64))
+        lengths: Array = np.diff(np.asarray(offset_view(rows.literals), np.int64))
         owners = np.repeat(np.arange(len(lengths)), lengths)
         columns = self._positions[np.abs(literals)]
         is_whole = np.bincount(owners[columns < 0], minlength=len(lengths)) == 0

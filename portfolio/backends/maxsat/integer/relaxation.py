@@ -22,7 +22,12 @@ _RESCALING_SHIFT = 20
 _SAFE_SUM = 2.0**61
 _LEAST_VIOLATION = 1e-4
 _ROWS_AT_ONCE = 500
-_OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
+_OPTIONS: dict[str, int | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "solver": "simplex",
+}
 
 
 class Solution(NamedTuple):
@@ -55,9 +60,9 @@ class Relaxation:
 
     def add(self, new: Matrix) -> None:
         height, columns = len(new.totals), new.columns.astype(np.int32)
-        bounds = new.totals.astype(float), np.full(height, np.inf)
-        entries = len(columns), new.starts(), columns, new.coefficients.astype(float)
-        self._highs.addRows(height, *bounds, *entries)
+        lower, upper = new.totals.astype(float), np.full(height, np.inf)
+        coefficients = new.coefficients.astype(float)
+        self._highs.addRows(height, lower, upper, len(columns), new.starts(), columns, coefficients)
         self.rows = self.rows.above(new)
         most = np.bincount(new.rows, np.maximum(new.coefficients, 0), height)
         self._has_impossible_row |= bool((most < new.totals).any())
@@ -133,7 +138,8 @@ class Relaxation:
         return self._highs.getModelStatus()
 
     def _is_infeasible(self, values: Array) -> bool:
-        ray = np.abs(_numbers(self._highs.getDualRay()[-1], len(self._sizes)))
+        *_, given = self._highs.getDualRay()  # type: ignore[attr-defined]
+        ray = np.abs(_numbers(given, len(self._sizes)))
         self._was_used |= ray > 0
         multipliers = ray * (2.0**_DIGITS / max(ray.max(initial=0), 1e-9))
         return self._least_cost(multipliers, np.zeros(len(values), np.int64), values)[0] > 0
