@@ -155,10 +155,12 @@ def print_results(rows: Mapping[str, Mapping[str, Answer]], limit: float) -> Non
             proof = f", proved in {answer.seconds:.1f} s" * answer.is_proved
             cells.append("-" if costs[name] is None else f"{costs[name]}{proof}")
         table.append([instance, *cells])
-    table += [[f"score on {f}", *(fmean(scores[n][f]) for n in names)] for f in scores[_OURS]]
+    for family in scores[_OURS]:
+        table.append([f"score on {family}", *(f"{fmean(scores[n][family]):.3f}" for n in names)])
     means = (fmean(each for own in scores[name].values() for each in own) for name in names)
     table.append(["mean score", *(f"{mean:.3f}" for mean in means)])
-    table.append(["optima", *(sum(row[name].is_proved for row in rows.values()) for name in names)])
+    optima = (sum(row[name].is_proved for row in rows.values()) for name in names)
+    table.append(["optima", *map(str, optima)])
     print_table(("instance", *names), table)
     for instance in (each for each in rows if each.startswith("circuit/")):
         for name, answer in rows[instance].items():

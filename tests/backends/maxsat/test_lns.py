@@ -57,8 +57,8 @@ def test_any_mix_of_tactics_keeps_a_solution_and_its_exact_cost(kind):
     assert checked > 100
 
 
-@pytest.mark.parametrize("tactic", TACTICS, ids=lambda each: each.name)
-def test_each_tactic_reaches_the_optimum_of_small_instances(tactic):
+@pytest.mark.parametrize("tactic", TACTICS[1:], ids=lambda each: each.name)
+def test_each_tactic_that_aims_reaches_the_optimum_of_small_instances(tactic):
     for seed in range(10):
         instance = random_instance(random.Random(seed), 11, "small", 1.5)
         engine = started_engine(instance, seed)
@@ -75,7 +75,7 @@ def test_a_circuit_is_repaired_without_conflicts_however_it_is_numbered():
     before = engine.cost
     advance(engine, TACTICS[0], 500)
     assert engine.cost < 0.95 * before
-    assert engine.conflicts < 50  # only the targets that no input achieves
+    assert engine.conflicts < 10
 
 
 def test_it_more_than_halves_the_cost_of_a_school_timetable():
@@ -91,7 +91,7 @@ def test_learned_clauses_are_collected_in_a_long_run():
     instance = split(timetables.golfers(random.Random(0), 3, 3, 6))
     engine = started_engine(instance)
     while engine.conflicts < 30_000:
-        advance(engine, TACTICS[1 + engine.moves % 3], 50, temperature=1, conflicts=200)
+        advance(engine, TACTICS[2 + engine.moves % 3], 50, temperature=1, conflicts=200)
     assert cost_of(engine.best_assignment(), *instance) == engine.best_cost
 
 
@@ -101,7 +101,7 @@ def test_the_bandit_favours_gains_and_starves_no_tactic():
         turns[tactic := bandit.choose()] += 1
         bandit.record(tactic, 100, 0, 5 * (tactic == TACTICS[2]))
     assert turns[TACTICS[2]] > 700
-    assert min(turns.values()) > 30
+    assert min(turns.values()) > 25
 
 
 def test_the_engine_refuses_what_does_not_fit():

@@ -1,7 +1,6 @@
 """The loops over clauses and literals that would be too slow in Python."""
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t
-from libc.stdlib cimport abs
+from libc.stdint cimport int32_t, uint32_t
 
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
@@ -25,21 +24,6 @@ def relaxed(Formula soft not None):
         add_literal(builder, -variables)
         end_clause(builder)
     return selectors, builder.build(variables)
-
-
-def falsified_clauses(Formula formula not None, const uint8_t[::1] model not None):
-    if model.shape[0] <= formula.num_variables:
-        raise ValueError("the model is too short")
-    cdef uint32_t index
-    cdef int32_t literal
-    cdef list falsified = []
-    for index in range(formula.num_clauses):
-        for literal in clause_at(formula, index)[:clause_size(formula, index)]:
-            if (model[abs(literal)] != 0) == (literal > 0):
-                break
-        else:
-            falsified.append(index)
-    return falsified
 
 
 def add_sums(

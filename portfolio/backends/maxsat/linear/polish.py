@@ -10,10 +10,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from portfolio.backends.interface import Task
-from portfolio.backends.maxsat.incremental.clauses import falsified_clauses
 from portfolio.backends.maxsat.incremental.oracle import Oracle
 from portfolio.formula.cnf import signed_literals
-from portfolio.formula.weights import falsified_weight
+from portfolio.formula.weights import falsified_clauses, falsified_weight
 
 MOVE_EFFORT = 200  # what a call costs before its first propagation
 

@@ -7,10 +7,10 @@ from collections import Counter
 from math import gcd
 
 from portfolio.backends.interface import Task
-from portfolio.backends.maxsat.incremental.clauses import falsified_clauses
 from portfolio.backends.maxsat.incremental.oracle import Oracle
 from portfolio.backends.maxsat.linear.polish import Polisher, guide
 from portfolio.backends.maxsat.linear.watchdog import Watchdog
+from portfolio.formula.weights import falsified_clauses
 
 FIRST_CONFLICTS = 2000
 MOST_CONFLICTS = 100_000

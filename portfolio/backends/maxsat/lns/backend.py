@@ -2,7 +2,6 @@
 
 from math import ceil
 
-from portfolio.backends import simplify as simplifier
 from portfolio.backends.bundled.kissat import solve_with_kissat
 from portfolio.backends.interface import UNKNOWN, Backend, Objective, Outcome, Stats, Task
 from portfolio.backends.maxsat.lns.engine import Engine
@@ -10,13 +9,17 @@ from portfolio.backends.maxsat.lns.tactics import TACTICS, Bandit
 from portfolio.backends.maxsat.publishing import final_outcome
 from portfolio.backends.maxsat.seeding import simplified_hard_clauses
 from portfolio.backends.parameters import Parameter
+from portfolio.backends.simplify import Simplified
 
 _ENDLESS = 10**18
 _SLICE_TICKS, _SLICE_MOVES = 300_000, 1000
 # Finding the keys of a neighbourhood takes a pass over all variables.
 _MOST_VARIABLES_FOR_KEYS = 300_000
+_MOST_UNBLOCKED_IN_CIRCUIT = 0.02  # of the variables
+_LEAST_PROGRESS = 0.05
 _FIRST_ROUND_TICKS, _ROUND_TICKS_PER_LITERAL, _ROUND_GROWTH = 3_000_000, 50, 1.3
-_HEAT_STEP = 1.6
+_HEAT_STEPS = {-1: 1.1, 0: 1.4, 1: 0.5}
+"""By whether a round ends below its start, at the same cost, or above."""
 _CONFLICTS_GROWTH, _MOST_CONFLICTS = 1.15, 5000
 
 PARAMETERS = (
@@ -41,7 +44,7 @@ PARAMETERS = (
         (0, 100),
         tuned_range=(0.05, 3),
     ),
-    Parameter("simplify", True, "simplify the hard clauses first"),
+    Parameter("simplify", True, "simplify the hard clauses first, unless they are a circuit"),
     Parameter(
         "moves", _ENDLESS, "give up after about so many", (1, _ENDLESS), log=True, tunable=False
     ),
@@ -49,9 +52,15 @@ PARAMETERS = (
 
 
 class _Run:
-    def __init__(self, task: Task, objective: Objective, hard: simplifier.Simplified) -> None:
-        self.task, self.board, self.hard = task, objective.board, hard
+    def __init__(self, task: Task, objective: Objective) -> None:
+        self.task, self.board = task, objective.board
+        self.hard = hard = Simplified(task.formula, False, bytes, {})
         self.engine = Engine(hard.formula, objective.soft, objective.weights, task.seed)
+        # Simplifying takes gates apart, and then a circuit's repair runs into conflicts.
+        if self.engine.unblocked > _MOST_UNBLOCKED_IN_CIRCUIT * hard.formula.num_variables:
+            self.hard = hard = simplified_hard_clauses(task)
+        if hard.formula is not task.formula:
+            self.engine = Engine(hard.formula, objective.soft, objective.weights, task.seed)
         wanted = task.settings["tactic"]
         has_keys = task.formula.num_variables <= _MOST_VARIABLES_FOR_KEYS
         automatic = [each for each in TACTICS if has_keys or not each.fixes_keys]
@@ -77,8 +86,8 @@ class _Run:
             self.cool(heat, length)
             self.descend(length / 4)
             self.rounds += 1
+            heat *= _HEAT_STEPS[(self.engine.cost > before) - (self.engine.cost < before)]
             if self.engine.best_cost == before:
-                heat *= _HEAT_STEP if self.engine.cost == before else 1 / _HEAT_STEP
                 length *= _ROUND_GROWTH
                 self.conflicts = min(self.conflicts * _CONFLICTS_GROWTH, _MOST_CONFLICTS)
         self.offer()
@@ -90,13 +99,14 @@ class _Run:
             self.work(heat * (end - self.engine.ticks) / length)
 
     def descend(self, patience: float) -> None:
-        """Until the cost has not fallen for so many ticks."""
-        end = self.engine.ticks + patience
-        while self.engine.ticks < end and not self.is_over():
-            before = self.engine.cost
-            self.work(0)
-            if self.engine.cost < before:
-                end = self.engine.ticks + patience
+        """Until so many ticks add little to what the descent has gained."""
+        first = self.engine.cost
+        while not self.is_over():
+            before, end = self.engine.cost, self.engine.ticks + patience
+            while self.engine.ticks < end and not self.is_over():
+                self.work(0)
+            if before - self.engine.cost <= _LEAST_PROGRESS * (first - self.engine.cost):
+                return
 
     def work(self, temperature: float) -> None:
         engine, tactic = self.engine, self.bandit.choose()
@@ -143,7 +153,7 @@ def _run(task: Task) -> Outcome:
         if model is None:
             return Outcome(UNKNOWN)
         board.offer(model)
-    return _Run(task, task.objective, simplified_hard_clauses(task)).solve()
+    return _Run(task, task.objective).solve()
 
 
 LNS = Backend(

@@ -191,7 +191,8 @@ cdef inline bint visit_watches(Engine s, Lit falsified) except -1:
                     while index < clause.size and values[literals[index]] < 0:
                         index += 1
                     if index < clause.size:
-                        literals[0], literals[1], literals[index] = other, literals[index], falsified
+                        literals[0], literals[1] = other, literals[index]
+                        literals[index] = falsified
                         watch(s, literals[1], other, place)
                         continue
             if values[other] == 0:

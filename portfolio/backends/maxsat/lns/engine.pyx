@@ -8,7 +8,7 @@ move costs about as much as it changes, however large the formula is.
 cimport cython
 from libc.math cimport log
 from libc.stdint cimport INT64_MAX, int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport abs, free
+from libc.stdlib cimport abs
 from libc.string cimport memcpy, memmove
 
 from portfolio.backends.cdcl.heap cimport Heap, heap_insert, heap_pop, heap_top, raise_score
@@ -17,7 +17,7 @@ from portfolio.backends.cdcl.ranking cimport (
 )
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
-from portfolio.native.literals cimport Lit, encode, is_negative, negated, positive, variable_of
+from portfolio.native.literals cimport Lit, encode, negated, positive, variable_of
 from portfolio.native.memory cimport Pool
 from portfolio.native.rng cimport Rng, random_below, random_fraction
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
@@ -91,6 +91,9 @@ cdef class Engine:
     cdef Heap heap
     cdef double increment
     cdef float* earliness  # by variable, from 0 to 1
+    cdef IntVector sources  # variables that no gate defines
+    cdef uint32_t next_source
+    cdef readonly uint32_t unblocked  # variables that had to be peeled though not blocked
     cdef IntVector touched
 
     cdef uint8_t* holds  # by literal: its value in the current solution with the changes made
@@ -120,7 +123,7 @@ cdef class Engine:
     cdef IntVector freed, blockers  # such places
     cdef IntVector open_keys, open_softs  # literals that the neighbourhood leaves open
     cdef uint64_t keys_found_at  # in kept moves
-    cdef readonly double size  # of a neighbourhood, in freed keys
+    cdef double size  # of a neighbourhood, in freed keys
 
     def __cinit__(
         self, Formula hard not None, Formula soft not None, const int64_t[::1] weights, seed
@@ -165,12 +168,13 @@ cdef class Engine:
         for literal in range(2, 2 * self.count + 2):
             release(self.watches + literal)
         cdef IntVector* vector
-        cdef IntVector* vectors[20]
+        cdef IntVector* vectors[21]
         vectors[:] = [
             &self.arena, &self.scoped[NEIGHBOURHOOD], &self.scoped[MOVE], &self.units,
             &self.conflict, &self.learned, &self.seen, &self.touched, &self.changes, &self.losses,
             &self.false_softs, &self.strayed, &self.releases, &self.keys, &self.implied,
             &self.implied_ends, &self.freed, &self.blockers, &self.open_keys, &self.open_softs,
+            &self.sources,
         ]
         for vector in vectors:
             release(vector)

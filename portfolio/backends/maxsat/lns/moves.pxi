@@ -29,11 +29,11 @@ cdef inline uint32_t random_item(Engine s, IntVector* items) noexcept:
 
 
 cdef Lit any_target(Engine s) noexcept:
-    """A literal of a false soft clause, or else a change to any variable of a hard clause."""
-    if s.hard.num_literals == 0 or random_fraction(&s.rng) < s.tactic.aim:
+    """A literal of a false soft clause, or else a change to the next source in turn."""
+    if s.sources.size == 0 or random_fraction(&s.rng) < s.tactic.aim:
         return open_literal_of(s, random_item(s, &s.false_softs))
-    cdef int32_t literal = s.hard.literals[random_below(&s.rng, s.hard.num_literals)]
-    return negated(current_literal(s, abs(literal)))
+    s.next_source = (s.next_source + 1) % s.sources.size
+    return negated(current_literal(s, s.sources.items[s.next_source]))
 
 
 cdef Lit rescue_or_explain(Engine s, int64_t bound) except -1:

@@ -165,22 +165,34 @@ cdef int touch_open_literals(Engine s) except -1:
     return 0
 
 
+cdef int move_within(Engine s, uint32_t first, double temperature, uint64_t leave) except -1:
+    """Aims once at each false soft clause, from the first. Changes to keys cross plateaus."""
+    cdef uint32_t aimed = 0, changes_left = 2 * s.open_keys.size
+    cdef int32_t clause
+    while s.false_softs.size and (aimed < s.false_softs.size or changes_left):
+        if aimed < s.false_softs.size and (
+            aimed == 0 or changes_left == 0 or random_fraction(&s.rng) < s.tactic.aim
+        ):
+            clause = s.false_softs.items[(first + aimed) % s.false_softs.size]
+            aimed += 1
+            move(s, open_literal_of(s, clause), temperature)
+        else:
+            changes_left -= 1
+            move(s, negated(random_item(s, &s.open_keys)), temperature)
+        if s.ticks >= leave:
+            break
+    return 0
+
+
 cdef int search_neighbourhood(Engine s, double temperature) except -1:
     cdef uint64_t started = s.ticks, exhausted = s.exhausted_moves
-    cdef Lit target = open_literal_of(s, random_item(s, &s.false_softs))
+    cdef uint32_t first = random_below(&s.rng, s.false_softs.size)
     if s.keys_found_at != s.kept_moves or s.neighbourhoods % KEYS_LIFETIME == 0:
         find_keys(s)
     s.neighbourhoods += 1
-    choose_freed_keys(s, target)
+    choose_freed_keys(s, open_literal_of(s, s.false_softs.items[first]))
     fix_other_keys(s)
-    cdef uint64_t leave = s.ticks + SEARCH_PER_SETUP * (s.ticks - started)
-    cdef uint64_t last_move = s.moves + 2 * (s.false_softs.size + s.open_keys.size)
-    move(s, target, temperature)
-    while s.ticks < leave and s.moves < last_move and s.false_softs.size:
-        if s.open_keys.size == 0 or random_fraction(&s.rng) < s.tactic.aim:
-            move(s, open_literal_of(s, random_item(s, &s.false_softs)), temperature)
-        else:
-            move(s, negated(random_item(s, &s.open_keys)), temperature)
+    move_within(s, first, temperature, s.ticks + SEARCH_PER_SETUP * (s.ticks - started))
     s.size *= SIZE_GROWTH if s.exhausted_moves == exhausted else SIZE_SHRINKAGE
     s.size = max(min(s.size, s.keys.size), LEAST_SIZE)
     return 0

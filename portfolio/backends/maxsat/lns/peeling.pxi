@@ -8,6 +8,7 @@
 
 cdef enum:
     MOST_RESOLVENTS = 64
+    LEAST_GATE_CLAUSES = 3
     LONGEST_GATE_CLAUSE = 64
 
 
@@ -35,11 +36,12 @@ cdef class Peeling:
         self.waiting = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
         self.is_waiting = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
 
-    cdef void run(self) noexcept:
-        """Sets the engine's `earliness`, and borrows its empty heap for that."""
+    cdef int run(self) except -1:
+        """Sets the engine's `earliness` and `sources`, and borrows its empty heap for that."""
         cdef Engine s = self.engine
         cdef int32_t variable
         cdef Lit literal
+        cdef bint is_gate
         for literal in range(2, 2 * s.count + 2):
             self.remaining[literal] = occurrence_count(self.index, literal)
         for variable in range(1, s.count + 1):
@@ -57,14 +59,23 @@ cdef class Peeling:
                     raise_score(&s.heap, variable, 1.0 / self.degree(variable))
                     heap_insert(&s.heap, variable)
                     continue
+                is_gate = self.degree(variable) >= LEAST_GATE_CLAUSES
             else:
                 variable = heap_top(&s.heap)
                 heap_pop(&s.heap)
+                is_gate = False
+                s.unblocked += not s.earliness[variable]
             if not s.earliness[variable]:
                 self.peeled += 1
                 s.earliness[variable] = <double>self.peeled / s.count
                 self.remove_clauses(positive(variable))
                 self.remove_clauses(negated(positive(variable)))
+                if not is_gate and self.occurs(variable):
+                    push(&s.sources, variable)
+        return 0
+
+    cdef inline bint occurs(self, int32_t variable) noexcept:
+        return self.index.starts[2 * variable] != self.index.starts[2 * variable + 2]
 
     cdef inline uint32_t degree(self, int32_t variable) noexcept:
         return self.remaining[positive(variable)] + self.remaining[negated(positive(variable))]

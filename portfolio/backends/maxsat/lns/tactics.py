@@ -16,13 +16,15 @@ class Tactic(NamedTuple):
     noise: float
     """In the order of decisions. At 0 it follows the circuit; at 1 it is nearly random."""
     aim: float
-    """The share of moves whose target is in a false soft clause."""
+    """The share of moves whose target is in a false soft clause. The others change a key or an
+    input of the circuit."""
     conflict_share: float
     """Of the limit on a move's conflicts."""
 
 
 TACTICS = (
-    Tactic("flip", False, False, False, False, noise=0.0, aim=0.5, conflict_share=0.1),
+    Tactic("flip", False, False, False, False, noise=0.0, aim=0.0, conflict_share=0.1),
+    Tactic("flip", False, False, False, False, noise=0.0, aim=0.9, conflict_share=0.1),
     Tactic("exchange", False, True, False, False, noise=0.3, aim=0.8, conflict_share=1),
     Tactic("neighbourhood", True, True, True, False, noise=0.0, aim=0.8, conflict_share=1),
     Tactic("neighbourhood", True, True, False, True, noise=0.0, aim=0.8, conflict_share=1),
