@@ -1,5 +1,6 @@
 """A runner whose members share a board, which it watches for solutions and for bounds that meet."""
 
+import time
 from collections.abc import Callable
 
 from portfolio.backends.interface import OPTIMUM, UNSAT, Objective, Outcome
@@ -7,6 +8,7 @@ from portfolio.backends.maxsat.feasibility import FEASIBILITY
 from portfolio.processes.worker import Worker
 from portfolio.solving.maxsat.progress import Progress
 from portfolio.solving.member import Member, backend_of, start_member
+from portfolio.solving.planning.chances import first_try_seconds
 from portfolio.solving.planning.planner import Planner, Turn
 from portfolio.solving.runner import Observer, Request, Runner
 
@@ -14,8 +16,6 @@ SLOTS = 64
 """On the board: one for each member."""
 HARD_CLAUSES = Member("hard-clauses", "kissat", {}, FEASIBILITY)
 """Runs only until someone has a solution."""
-# The shares are revised whenever the run has grown by this part, but not sooner than these seconds.
-_REVISION_PART, _REVISION_SECONDS = 0.1, 0.2
 
 
 class BoardRunner(Runner):
@@ -33,8 +33,8 @@ class BoardRunner(Runner):
         self.board = objective.board
         self._objective, self._publish = objective, publish
         self._owners: list[Member] = []
-        self._progress = Progress()
-        self._credited: int | None = None
+        unit = first_try_seconds(request.formula.num_literals + objective.soft.num_literals)
+        self._progress = Progress(unit, objective.weights)
 
     def finder(self) -> Member:
         """The member with the best solution."""
@@ -47,13 +47,12 @@ class BoardRunner(Runner):
         return self._owners[bounds.index(lower)] if lower in bounds and lower else self.finder()
 
     def _next_turns(self, planner: Planner) -> list[Turn]:
-        upper, spent = self.board.upper(), {n: clock.spent for n, clock in self.clocks().items()}
-        if upper is not None and self._credited is not None and upper < self._credited:
-            self._progress.credit(self.finder().name, self._credited - upper)
-        self._credited = upper
-        planner.set_shares(self._progress.shares(planner.chances.shares, spent))
-        longest = max(_REVISION_PART * sum(spent.values()), _REVISION_SECONDS)
-        return [Turn(each, min(seconds, longest)) for each, seconds in super()._next_turns(planner)]
+        if (upper := self.board.upper()) is None or not self._owners:
+            return super()._next_turns(planner)
+        clocks, left = self.clocks(), self.request.deadline - time.monotonic()
+        spent = {name: clock.spent for name, clock in clocks.items()}
+        self._progress.note(upper, self.finder().name, spent)
+        return self._progress.next_turns(planner, clocks, self.gone, self.request.cores, left)
 
     def _launch(self, member: Member, cores: int) -> Worker:
         if member not in self._owners:
