@@ -72,7 +72,9 @@ def colouring(rng, variables, kind):
     rows = [range(first + 1, first + colours + 1) for first in range(0, variables, colours)]
     rows = [row for row in rows if row[-1] <= variables]
     hard = [list(row) for row in rows]
-    hard += [[-a, -b] for row in rows for a, b in combinations(row, 2) if rng.random() < 0.95]
+    share = rng.choice((0, 0.9, 1))
+    hard += [[-a, -b] for row in rows for a, b in combinations(row, 2) if rng.random() < share]
+    hard += [random_clause(rng, variables, 2) for _ in range(rng.randrange(3))]
     for one, other in combinations(rows, 2):
         if rng.random() < 0.8:
             hard += [[-a, -b] for a, b in zip(one, other, strict=True)]

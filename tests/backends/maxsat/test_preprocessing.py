@@ -33,9 +33,10 @@ def test_a_symmetry_must_keep_the_weights():
 def test_only_a_choice_of_one_becomes_a_ladder():
     choice = [[1, 2, 3], *([-a, -b] for a, b in combinations((1, 2, 3), 2))]
     goals = {-1: 4, -2: 5, -3: 9}
-    assert with_ladders(Formula(choice[:-1]), goals)[0].num_clauses == 0
-    assert with_ladders(Formula(choice), goals)[1] == 4
-    assert goals == {4: 4, 5: 1}
+    assert with_ladders(Formula([*choice[:-1], [2, 4]]), goals)[0].num_clauses == 0
+    for clauses in ([*choice, [2, 4]], [choice[0], [-2, 4]]):
+        assert with_ladders(Formula(clauses), steps := dict(goals))[1] == 4
+        assert steps == {5: 4, 6: 1}
 
 
 @pytest.mark.parametrize("seed", range(8))

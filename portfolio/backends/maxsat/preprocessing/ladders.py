@@ -1,18 +1,20 @@
 """Charges for a choice among several values step by step, as the order encoding does.
 
-Where exactly one literal of a clause is true and each has its price, the goals are "not this value"
-for every value, and a core must name them all. The same cost is the least price, plus each step up
-to the next price for the goal "below that price". Those goals give short cores of similar weight:
-two neighbours in a graph cannot both be below the second colour.
+Where one literal of a clause is true and each has its price, the goals are "not this value" for
+every value, and a core must name them all. The same cost is the least price, plus each step up to
+the next price for the goal "below that price". Those goals give short cores of similar weight: two
+neighbours in a graph cannot both be below the second colour.
+
+At most one priced literal may be true. Either the formula says so, or they occur in no other
+clause, so that a second one could always be made false.
 """
 
-from collections import defaultdict
-from itertools import pairwise
+from collections import Counter
 
 from portfolio.backends.counting.premises import Premises
-from portfolio.formula.cnf import Formula
+from portfolio.formula.cnf import Formula, literal_view
 
-# Confirming a choice takes a propagation for each pair of its values.
+# Confirming that values exclude each other takes a propagation for each pair of them.
 _MOST_PAIRS, _PAIRS_IF_REFUTED = 2_000_000, 200
 
 
@@ -22,27 +24,29 @@ def with_ladders(formula: Formula, goals: dict[int, int]) -> tuple[Formula, int]
     if not choices:
         return Formula([], formula.num_variables), 0
     premises, pairs_left = Premises(formula), _MOST_PAIRS
+    occurrences = Counter(literal_view(formula))
     clauses: list[list[int]] = []
     variables, offset = formula.num_variables, 0
     for choice in sorted(choices, key=len, reverse=True):
-        by_price = defaultdict(list)
-        for literal in choice:
-            by_price[goals.get(-literal, 0)].append(literal)
-        priced = [-literal for literal in choice if -literal in goals]
-        if len(priced) < 2 or len(priced) ** 2 > pairs_left:
+        priced = [literal for literal in choice if -literal in goals]
+        if len(priced) < 2:
             continue
-        if not premises.at_least(priced, len(priced) - 1):
-            pairs_left -= _PAIRS_IF_REFUTED
-            continue
-        pairs_left -= len(priced) ** 2
-        for goal in priced:
-            del goals[goal]
-        offset += min(by_price)
-        above: list[int] = []
-        for price, lower in pairwise(sorted(by_price, reverse=True)):
-            variables += 1
-            goals[variables] = price - lower
-            clauses += ([-variables, -literal] for literal in [*by_price[price], *above])
-            clauses.append([variables, *by_price[price], *above])
-            above = [-variables]
+        if any(occurrences[literal] > 1 for literal in priced):
+            if len(priced) ** 2 > pairs_left:
+                continue
+            if not premises.at_least([-literal for literal in priced], len(priced) - 1):
+                pairs_left -= _PAIRS_IF_REFUTED
+                continue
+            pairs_left -= len(priced) ** 2
+        priced.sort(key=lambda literal: -goals[-literal])
+        prices = [goals.pop(-literal) for literal in priced]
+        least = prices[-1] if len(priced) == len(choice) else 0
+        offset += least
+        # Each rung says that neither its literal nor a dearer one is true.
+        for literal, price, lower in zip(priced, prices, [*prices[1:], least], strict=True):
+            above, variables = [] if literal == priced[0] else [variables], variables + 1
+            clauses += [[-variables, -literal], [variables, literal, *(-rung for rung in above)]]
+            clauses += ([-each, rung] for rung in above for each in (variables, literal))
+            if price > lower:
+                goals[variables] = price - lower
     return Formula(clauses, variables), offset
