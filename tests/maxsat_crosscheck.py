@@ -28,6 +28,7 @@ MEMBERS = (CORE_GUIDED, INTEGER_PROGRAMMING, HITTING_SET, MAX_CDCL, LINEAR, BRAN
 NUMBERS = {
     "stratum_ratio": (2, 3, 1000),
     "conflicts": (1, 1000),
+    "many_goals": (1, 1000),
     "patience": (0, 1, 1, 3),
     "success": (0.0, 0.6, 0.95),
     "flips": (0, 0, 2),

@@ -18,7 +18,15 @@ from tests.support import pigeonhole
 every_member = pytest.mark.parametrize("backend", MEMBERS, ids=lambda backend: backend.name)
 
 TECHNIQUES = {
-    "core-guided": ("cores", "at_most_ones", "hardened", "dominant", "symmetries", "steps"),
+    "core-guided": (
+        "cores",
+        "at_most_ones",
+        "hardened",
+        "dominant",
+        "symmetries",
+        "steps",
+        "propagated_cores",
+    ),
     "integer-programming": ("nodes", "fixed", "cliques", "zero_half_cuts", "symmetries"),
     "hitting-set": ("nodes", "cores", "steps"),
     "max-cdcl": ("cores", "lookaheads"),

@@ -24,9 +24,19 @@ PARAMETERS = (
     Parameter("at_most_one", True, "find soft clauses that exclude each other by propagation"),
     Parameter("harden", True, "make hard what weighs as much as the gap between the bounds"),
     Parameter("conflicts", 100, "the limit of each call that is optional", (1, 100_000), log=True),
+    Parameter(
+        "many_goals",
+        1000,
+        "from so many soft clauses on, propagation finds the short cores",
+        (1, 10**9),
+        log=True,
+        tuned_range=(30, 100_000),
+    ),
     *preprocessing.PARAMETERS,
     preprocessing.LADDERS,
 )
+# One call has nearly the assumptions of the last, and with this CaDiCaL keeps what they propagated.
+SOLVER_OPTIONS = {"ilb": 1}
 
 
 def _search(task: Task, oracle: Oracle, stats: Counter[str]) -> None:
@@ -35,8 +45,8 @@ def _search(task: Task, oracle: Oracle, stats: Counter[str]) -> None:
 
 def _run(task: Task) -> Outcome:
     if preprocessing.size_of(task) > preprocessing.MOST_LITERALS:
-        return run_search(task, _search)
-    return preprocessing.run_preprocessed(task, _search)
+        return run_search(task, _search, **SOLVER_OPTIONS)
+    return preprocessing.run_preprocessed(task, _search, True, **SOLVER_OPTIONS)
 
 
 CORE_GUIDED = Backend(

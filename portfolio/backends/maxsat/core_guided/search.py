@@ -10,13 +10,18 @@ from collections.abc import Iterable
 from portfolio.backends.interface import Task
 from portfolio.backends.maxsat.core_guided.cliques import exclusive_groups
 from portfolio.backends.maxsat.core_guided.cores import minimized
-from portfolio.backends.maxsat.core_guided.exclusions import exclusions
+from portfolio.backends.maxsat.core_guided.propagation import disjoint_cores, exclusions
 from portfolio.backends.maxsat.incremental.oracle import Oracle
 from portfolio.backends.maxsat.incremental.totalizer import Totalizer
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.building import conjunction
+from portfolio.formula.cnf import Formula, with_variables
 
 EXCLUSION_VISITS = 20_000_000
+# A call of the SAT solver takes time in the number of goals, however short its core. Where they are
+# many, propagation first finds the short cores, thousands at a time. That needs a copy of the
+# formula, so it is left out on more literals than this.
+MOST_LITERALS = 5_000_000
 # About how many clauses `whole_objective` may add.
 MOST_COUNTING = 1_000_000
 
@@ -33,8 +38,10 @@ class CoreSearch:
         self.weights: dict[int, int] = {}
         self.counts: dict[int, tuple[Totalizer, int]] = {}
         """For a goal that stands for "at most k of this core are false": its totalizer and k."""
-        self.unrelaxed: list[tuple[list[int], int]] = []
-        """Cores that have been paid for, each with its weight, and still lack their totalizer."""
+        self.unrelaxed: list[tuple[list[int], int, bool]] = []
+        """Paid cores that still lack their totalizer, with the weight and whether to exhaust."""
+        self.may_propagate = False
+        """Whether goals have come since propagation last found no core."""
         self.looks_for_groups: bool = self.settings["at_most_one"]
         self.hardened: list[int] = []
         self.hardened_at: int | None = None
@@ -42,6 +49,7 @@ class CoreSearch:
         for selector, weight in zip(oracle.selectors, task.objective.weights, strict=True):
             self.weights[selector] = self.weights.get(selector, 0) + weight
         oracle.solver.freeze(self.weights)
+        oracle.flushed = []
 
     def run(self, patience: int | None = None) -> None:
         """Returns when no better solution exists. `patience` limits the conflicts of each core."""
@@ -66,6 +74,7 @@ class CoreSearch:
 
     def satisfy_stratum(self, threshold: int, patience: int | None = None) -> bool:
         """Pays for cores until the goals of this weight or more hold. False if nothing can."""
+        self.may_propagate = True
         while True:
             self.harden()
             goals, effort = self.goals(threshold), self.oracle.effort
@@ -80,6 +89,8 @@ class CoreSearch:
             # Not sooner, since hardening adds exclusions; not later, since cores break up groups.
             if self.looks_for_groups and self.relax_exclusive_groups():
                 continue
+            if core and self.pay_for_propagated_cores(threshold):
+                continue
             if self.settings["minimize"]:
                 effort = self.oracle.effort - effort
                 core = minimized(
@@ -87,14 +98,34 @@ class CoreSearch:
                 )
             if not core:
                 return False
-            self.pay_for(core)
+            self.pay_for(core, self.settings["exhaust"])
             # Waiting yields a solution after each batch of cores (Berg and Järvisalo 2017).
             if not self.settings["disjoint_cores"]:
                 self.relax_cores()
 
+    def formula(self) -> Formula:
+        """All the clauses that the solver has been given."""
+        self.oracle.flush()
+        formula = conjunction(self.task.formula, self.oracle.relaxation, *self.oracle.flushed or ())
+        return with_variables(formula, max([formula.num_variables, *map(abs, self.weights)]))
+
+    def pay_for_propagated_cores(self, threshold: int) -> bool:
+        goals, before = self.goals(threshold), self.lower
+        size = self.task.formula.num_literals + self.oracle.relaxation.num_literals
+        pays = len(goals) >= self.settings["many_goals"] and size <= MOST_LITERALS
+        if pays and self.may_propagate:
+            formula = self.formula()
+            while cores := disjoint_cores(formula, goals, EXCLUSION_VISITS):
+                self.stats["propagated_cores"] += len(cores)
+                for core in cores:
+                    self.pay_for(core, exhaust=False)
+                goals = self.goals(threshold)
+        self.may_propagate = False
+        return self.lower > before
+
     def add_goal(self, goal: int, weight: int) -> None:
         self.weights[goal] = self.weights.get(goal, 0) + weight
-        self.hardened_at = None
+        self.hardened_at, self.may_propagate = None, True
 
     def take_least_weight(self, goals: list[int]) -> int:
         least = min(self.weights[goal] for goal in goals)
@@ -108,25 +139,25 @@ class CoreSearch:
         self.lower += weight
         self.oracle.prove(self.lower)
 
-    def pay_for(self, core: list[int]) -> None:
+    def pay_for(self, core: list[int], exhaust: bool) -> None:
         self.stats["cores"] += 1
         self.stats["core_literals"] += len(core)
         weight = self.take_least_weight(core)
         self.raise_lower(weight)
         self.oracle.pending.add(-goal for goal in core)
-        self.unrelaxed.append((core, weight))
+        self.unrelaxed.append((core, weight, exhaust))
         if max(map(abs, core)) <= self.task.formula.num_variables:
             self.oracle.board.share(core)
 
     def relax_cores(self) -> None:
         """The first false goal of a core is paid for; each further one costs as much again."""
-        for core, weight in self.unrelaxed:
+        for core, weight, exhaust in self.unrelaxed:
             for goal in core:
                 if goal in self.counts:
                     totalizer, allowed = self.counts[goal]
                     self.allow(totalizer, allowed + 1, weight, exhaust=False)
             totalizer = Totalizer([-goal for goal in core])
-            self.allow(totalizer, 1, weight, exhaust=self.settings["exhaust"])
+            self.allow(totalizer, 1, weight, exhaust)
         self.unrelaxed.clear()
 
     def allow(self, totalizer: Totalizer, allowed: int, weight: int, exhaust: bool) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from portfolio.backends.incremental.interface import new_solver
 from portfolio.backends.interface import OPTIMUM, UNSAT, Outcome, Task
 from portfolio.backends.maxsat.incremental.clauses import relaxed
-from portfolio.formula.cnf import FormulaBuilder
+from portfolio.formula.cnf import Formula, FormulaBuilder
 
 PROPAGATIONS_BETWEEN_REPORTS = 100_000
 
@@ -16,17 +16,23 @@ class BoundsMet(Exception):
 
 
 class Oracle:
-    def __init__(self, task: Task, stats: Counter[str], inputs_first: bool = False) -> None:
-        """`inputs_first` has the search start on the instance's variables, not the newest."""
+    def __init__(
+        self, task: Task, stats: Counter[str], inputs_first: bool = False, **options: int
+    ) -> None:
+        """`inputs_first` has the search start on the instance's variables, not the newest.
+
+        The options are CaDiCaL's.
+        """
         assert task.objective is not None
         self.board = task.objective.board
-        self.solver = new_solver(
-            task.formula.num_variables, task.seed, reverse=int(inputs_first), preprocesslight=1
-        )
+        options |= {"reverse": int(inputs_first), "preprocesslight": 1}
+        self.solver = new_solver(task.formula.num_variables, task.seed, False, **options)
         self.selectors, self.relaxation = relaxed(task.objective.soft)
         """For each soft clause, a literal that implies it."""
         self.pending = FormulaBuilder()
         """Clauses that the solver gets before its next search."""
+        self.flushed: list[Formula] | None = None
+        """Keeps those that it has got, once a search has made it a list."""
         self.model = b""
         """The last one found."""
         self.effort = 0
@@ -59,8 +65,10 @@ class Oracle:
         return answer
 
     def flush(self) -> None:
-        self.solver.add_formula(self.pending.build())
-        self.pending = FormulaBuilder()
+        added, self.pending = self.pending.build(), FormulaBuilder()
+        self.solver.add_formula(added)
+        if self.flushed is not None and added.num_clauses:
+            self.flushed.append(added)
 
     def upper(self) -> int:
         """Needs a solution on the board."""
@@ -89,10 +97,12 @@ class Oracle:
             self._report(dict(self._stats))
 
 
-def run_search(task: Task, search: Callable[[Task, Oracle, Counter[str]], None]) -> Outcome:
+def run_search(
+    task: Task, search: Callable[[Task, Oracle, Counter[str]], None], **options: int
+) -> Outcome:
     """The search starts with a solution on the board, and returns only if none is better."""
     stats: Counter[str] = Counter()
-    oracle = Oracle(task, stats)
+    oracle = Oracle(task, stats, False, **options)
     try:
         if oracle.board.upper() is None:
             oracle.solver.prefer(oracle.selectors)

@@ -1,7 +1,7 @@
 """Cuts that say of a set of literals which exclude each other that at most one is true."""
 
 from portfolio.backends.counting.rows import Rows
-from portfolio.backends.maxsat.core_guided.exclusions import exclusions
+from portfolio.backends.maxsat.core_guided.propagation import exclusions
 from portfolio.backends.maxsat.integer.program import Array
 from portfolio.formula.cnf import Formula
 

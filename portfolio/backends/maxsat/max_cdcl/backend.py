@@ -10,14 +10,11 @@ from collections import Counter
 from portfolio.backends.cdcl.engine import Engine, Minimiser
 from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Backend, Outcome, Task
-from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
+from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED, SOLVER_OPTIONS
 from portfolio.backends.maxsat.core_guided.search import CoreSearch, OutOfPatience
 from portfolio.backends.maxsat.incremental.oracle import Oracle
 from portfolio.backends.maxsat.preprocessing import pipeline as preprocessing
 from portfolio.backends.parameters import Parameter, resolve
-from portfolio.formula.building import conjunction
-from portfolio.formula.cnf import FormulaBuilder
-from portfolio.formula.normalize import normalized
 
 PARAMETERS = (
     Parameter(
@@ -36,22 +33,7 @@ _SEARCH = {"mode": "focused", "move_to_front": False}
 _TICKS_BETWEEN_LOOKS = 500_000
 
 
-class _RecordingOracle(Oracle):
-    """Keeps the clauses that core-guided search adds."""
-
-    def __init__(self, task: Task, stats: Counter[str]) -> None:
-        super().__init__(task, stats)
-        self.formulas = [task.formula]
-
-    def flush(self) -> None:
-        added = self.pending.build()
-        self.formulas.append(added)
-        self.solver.add_formula(added)
-        self.pending = FormulaBuilder()
-
-
-def _search(task: Task, _: Oracle, stats: Counter[str]) -> None:
-    oracle = _RecordingOracle(task, stats)
+def _search(task: Task, oracle: Oracle, stats: Counter[str]) -> None:
     cores = CoreSearch(task._replace(settings=resolve(CORE_GUIDED.parameters, {})), oracle, stats)
     try:
         if task.settings["patience"]:
@@ -60,9 +42,7 @@ def _search(task: Task, _: Oracle, stats: Counter[str]) -> None:
         pass
     if (goals := cores.whole_objective()) is None:
         return cores.run()
-    oracle.flush()
-    formula = conjunction(*oracle.formulas)
-    formula = normalized(formula, max([formula.num_variables, *map(abs, goals)]))
+    formula = cores.formula()
     settings = resolve(SEARCH_PARAMETERS, _SEARCH)
     engine = Engine(Task(formula, settings, task.seed, decisions=tuple(goals)))
     engine.load(formula)
@@ -83,7 +63,7 @@ def _search(task: Task, _: Oracle, stats: Counter[str]) -> None:
 def _run(task: Task) -> Outcome:
     if preprocessing.size_of(task) > preprocessing.MOST_LITERALS:
         return Outcome(UNKNOWN)
-    return preprocessing.run_preprocessed(task, _search)
+    return preprocessing.run_preprocessed(task, _search, True, **SOLVER_OPTIONS)
 
 
 MAX_CDCL = Backend(

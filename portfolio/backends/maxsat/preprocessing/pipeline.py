@@ -39,16 +39,19 @@ def size_of(task: Task) -> int:
 
 
 def run_preprocessed(
-    task: Task, search: Callable[[Task, Oracle, Counter[str]], None], **simplifier: bool
+    task: Task,
+    search: Callable[[Task, Oracle, Counter[str]], None],
+    eliminate: bool = True,
+    **options: int,
 ) -> Outcome:
-    """As `run_search`."""
+    """As `run_search`. `eliminate` lets the simplifier eliminate variables."""
     stats: Counter[str] = Counter()
-    outcome = run_search(preprocessed(task, stats, **simplifier), search)
+    outcome = run_search(preprocessed(task, stats, eliminate), search, **options)
     return outcome._replace(stats={**outcome.stats, **stats})
 
 
-def preprocessed(task: Task, stats: Counter[str], **simplifier: bool) -> Task:
-    """The keywords are switches of the simplifier. The seed plays no part."""
+def preprocessed(task: Task, stats: Counter[str], eliminate: bool) -> Task:
+    """The seed plays no part, so that members with the same settings can share their cores."""
     assert task.objective is not None
     settings, is_small = task.settings, size_of(task) <= MOST_LITERALS
     formula, goals, offset = _with_goals(task.formula, task.objective)
@@ -64,7 +67,9 @@ def preprocessed(task: Task, stats: Counter[str], **simplifier: bool) -> Task:
         clauses, least = with_ladders(formula, goals)
         stats["steps"] = clauses.num_variables - formula.num_variables
         formula, offset = conjunction(formula, clauses), offset + least
-    switches = resolve(simplify.PARAMETERS, {"simplify": settings["simplify"], **simplifier})
+    switches = resolve(
+        simplify.PARAMETERS, {"simplify": settings["simplify"], "eliminate": eliminate}
+    )
     simplified = simplify.simplify(formula, switches, frozen=goals)
     for unit in simplified.units():
         goals.pop(unit, None)
