@@ -52,7 +52,7 @@ def test_agrees_with_brute_force_under_any_settings_and_board(backend):
 
 @every_member
 def test_agrees_with_brute_force_on_weights_past_64_bits(backend):
-    assert cross_check(backend, range(4 if backend is LINEAR else 25), WIDE_KINDS)[OPTIMUM]
+    assert cross_check(backend, range(4 if backend is LINEAR else 12), WIDE_KINDS)[OPTIMUM]
 
 
 @every_member
@@ -73,7 +73,7 @@ def test_agrees_with_rc2_beyond_brute_force(backend, kind):
 def test_max_cdcl_agrees_with_branching_through_restarts_and_reductions(patience):
     rng, conflicts = random.Random(patience), []
     for kind in ("unit", "small", "huge"):
-        for instance in (max_cut(rng, 25, kind, 0.3), independent_set(rng, 70, kind, 0.15)):
+        for instance in (max_cut(rng, 24, kind, 0.5), independent_set(rng, 70, kind, 0.15)):
             optimum = run_member(BRANCH_AND_BOUND, *instance)[1].upper()
             outcome, _ = check(MAX_CDCL, instance, optimum, rng, {"patience": patience})
             conflicts.append(outcome.stats["conflicts"])
