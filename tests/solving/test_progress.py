@@ -12,9 +12,9 @@ MEMBERS = [Member(name, name, {}) for name in ("core-guided", *PRIOR)]
 NEVER = float("inf")
 
 
-def parts_after(seconds, gain_of, cost=10**7, soft_clauses=100, unit=0.02):
+def parts_after(seconds, gain_of, cost=10**7, soft_clauses=100, unit=0.02, prior=PRIOR):
     """Each member's part of the time, if a second of it gains so much."""
-    planner = Planner(Chances(MEMBERS, [[1e3], [NEVER], [NEVER]], [1.0], PRIOR), unit, MEMBERS[0])
+    planner = Planner(Chances(MEMBERS, [[1e3], [NEVER], [NEVER]], [1.0], prior), unit, MEMBERS[0])
     progress, finder = Progress(unit, [1] * soft_clauses), "weighting"
     clocks = {member.name: Clock() for member in MEMBERS}
     while (now := sum(clock.spent for clock in clocks.values())) < seconds:
@@ -58,5 +58,7 @@ def test_far_from_a_proof_exact_members_wait_for_a_stall(improves, starts):
     def gain_of(name, own):
         return 1000 * (improves and name == "lns")
 
-    parts = parts_after(60, gain_of, soft_clauses=300_000, unit=1)
+    parts = parts_after(
+        60, gain_of, soft_clauses=300_000, unit=1, prior=PRIOR | {"core-guided": 0.1}
+    )
     assert (parts["core-guided"] > 0) == starts

@@ -55,9 +55,10 @@ class Progress:
         self, planner: Planner, clocks: Mapping[str, Clock], gone: set[str], cores: int, left: float
     ) -> list[Turn]:
         prior = {name: share for name, share in planner.chances.shares.items() if name not in gone}
-        if self._cost > self._hopeless_cost and self._recency(prior) > 0.5:
+        if self._cost > self._hopeless_cost:
             exact = {each.name for each in planner.chances.members if backend_of(each).complete}
-            if searchers := {name: share for name, share in prior.items() if name not in exact}:
+            searchers = {name: share for name, share in prior.items() if name not in exact}
+            if searchers and self._recency(searchers) > 0.5:
                 scale = _MOST_FOR_FINDERS / sum(searchers.values())
                 prior, gone = {name: s * scale for name, s in searchers.items()}, gone | exact
         planner.set_shares(self.shares(prior))

@@ -4,21 +4,23 @@ A proof is an answer like any other. The finders, whose solutions were best on s
 get their shares of the time whether or not they can prove anything.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from portfolio.solving.selector.model import Anytime, Assessment, Model
 
 # Of the time, for finders: where proofs came early on similar instances, and where none came.
 _SHARE_RANGE = (0.15, 0.8)
-_MOST_FINDERS = 3
-# The score that a further finder must add, and the part of their time that is divided evenly.
-_LEAST_GAIN, _EVEN_PART = 0.002, 0.5
+# One that flips and one that repairs fail on different instances, and a new family may be of either
+# kind. So both run, and the run itself shows which deserves the time.
+_LOCAL_SEARCHES = 2
+# The score that a third finder must add, and the part of their time that is divided evenly.
+_LEAST_GAIN, _EVEN_PART = 0.002, 0.4
 # An instance that ends in a proof counts less, since a poor finder costs little there.
 _PROVED_WEIGHT = 0.2
 
 
 def finding_shares(model: Model, anytime: Anytime, assessment: Assessment) -> dict[str, float]:
-    """For the best local search, and for the members that add most to it, one after another."""
+    """For the best local search, the one that adds most to it, and a member that adds to both."""
     even = min(0.1 + assessment.distance**4 / 2, 1) / len(model.families)
     hedged = [weight + even for weight in assessment.weights]
     stake = _mean(hedged, anytime.stakes)
@@ -30,16 +32,21 @@ def finding_shares(model: Model, anytime: Anytime, assessment: Assessment) -> di
         losses = zip(*(anytime.losses[member] for member in finders), strict=True)
         return _mean(weights, list(map(min, losses)))
 
-    finders = [min(anytime.incomplete, key=lambda member: loss([member]))]
-    while len(finders) < _MOST_FINDERS:
-        rival = min(range(len(model.members)), key=lambda member: loss([*finders, member]))
-        if loss(finders) - loss([*finders, rival]) < _LEAST_GAIN:
-            break
-        finders.append(rival)
+    def complement(members: Iterable[int]) -> list[int]:
+        others = (member for member in members if member not in finders)
+        return sorted(others, key=lambda member: loss([*finders, member]))[:1]
+
+    finders: list[int] = []
+    for _ in range(_LOCAL_SEARCHES):
+        finders += complement(anytime.incomplete)
+    rivals = complement(range(len(model.members)))
+    if loss(finders) - loss(finders + rivals) >= _LEAST_GAIN:
+        finders += rivals
     if len(finders) == 1:
         return {model.members[finders[0]].name: share}
     # The uneven part goes by the score that would be lost without each.
-    worths = {one: loss([m for m in finders if m != one]) - loss(finders) for one in finders}
+    base = loss(finders) - 1e-9
+    worths = {one: loss([other for other in finders if other != one]) - base for one in finders}
     return {
         model.members[member].name: share
         * (_EVEN_PART / len(finders) + (1 - _EVEN_PART) * worth / sum(worths.values()))
