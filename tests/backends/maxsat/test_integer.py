@@ -50,7 +50,9 @@ def test_no_lie_of_highs_gives_a_wrong_bound(backend, monkeypatch):
     monkeypatch.setattr(highspy, "Highs", Liar)
     for family in (set_cover, independent_set, colouring) * 4:
         instance = family(rng, 9, rng.choice(("small", "huge")))
-        check(backend, instance, brute_force_optimum(*instance), rng, {"dominance": False})
+        check(
+            backend, instance, brute_force_optimum(*instance), rng, {"dominance": False, "flips": 0}
+        )
     assert len(lies) == 6
 
 
@@ -61,7 +63,7 @@ def test_weights_that_differ_in_their_last_digits(backend, base):
     for _ in range(3):
         hard, soft, weights = set_cover(rng, 13, "small")
         instance = hard, soft, [base + weight for weight in weights]
-        check(backend, instance, brute_force_optimum(*instance), rng)
+        check(backend, instance, brute_force_optimum(*instance), rng, {"flips": 0})
 
 
 def test_a_cover_of_200_rows_needs_a_small_tree():

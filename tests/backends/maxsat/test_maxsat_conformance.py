@@ -25,6 +25,9 @@ EFFORT_LIMITS = {
     "weighting": {"flips": 3000},
     "lns": {"moves": 4000},
     "memetic": {"generations": 10, "population": 30},
+    # These two end anyway, but their local search would leave them no solution to find.
+    "integer-programming": {"flips": 0},
+    "hitting-set": {"flips": 0},
 }
 
 

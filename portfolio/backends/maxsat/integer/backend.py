@@ -3,6 +3,7 @@
 from functools import partial
 from types import ModuleType
 
+from portfolio.backends.execute import execute
 from portfolio.backends.interface import UNKNOWN, Backend, Outcome, Task
 from portfolio.backends.maxsat.preprocessing.pipeline import (
     LADDERS,
@@ -10,10 +11,19 @@ from portfolio.backends.maxsat.preprocessing.pipeline import (
     run_preprocessed,
     size_of,
 )
+from portfolio.backends.maxsat.weighting.backend import WEIGHTING
+from portfolio.backends.parameters import Parameter, resolve
 from portfolio.processes.imports import slow_import
 
 # A larger linear program would take minutes, and gigabytes.
 MOST_LITERALS = 3_000_000
+_FLIPS = Parameter(
+    "flips",
+    50_000,
+    "of local search for a first solution, unless another member has one",
+    (0, 10**9),
+    tuned_range=(0, 1_000_000),
+)
 
 
 @slow_import
@@ -25,8 +35,13 @@ def _load_search() -> ModuleType:
 
 
 def _run(task: Task, only_goals: bool) -> Outcome:
+    assert task.objective is not None
     if size_of(task) > MOST_LITERALS:
         return Outcome(UNKNOWN)
+    # The tree is small only under a good solution, and its own dives are slow to find one.
+    if task.settings["flips"] and task.objective.board.upper() is None:
+        settings = resolve(WEIGHTING.parameters, {"flips": task.settings["flips"]})
+        execute(WEIGHTING, task._replace(settings=settings))
     # Resolvents make a weaker and denser linear program than the clauses that they replace.
     return run_preprocessed(
         task, lambda *arguments: _load_search().search(*arguments, only_goals), eliminate=only_goals
@@ -37,7 +52,7 @@ INTEGER_PROGRAMMING = Backend(
     name="integer-programming",
     summary="branch and cut over linear programs, for covering, packing and assignment",
     run=partial(_run, only_goals=False),
-    parameters=PARAMETERS,
+    parameters=(_FLIPS, *PARAMETERS),
     complete=True,
     problem="maxsat",
     any_weights=True,
@@ -46,7 +61,7 @@ HITTING_SET = Backend(
     name="hitting-set",
     summary="the cheapest way to hit the cores of a SAT solver, for many different weights",
     run=partial(_run, only_goals=True),
-    parameters=(*PARAMETERS, LADDERS),
+    parameters=(_FLIPS, *PARAMETERS, LADDERS),
     complete=True,
     problem="maxsat",
     any_weights=True,
