@@ -59,6 +59,6 @@ def test_far_from_a_proof_exact_members_wait_for_a_stall(improves, starts):
         return 1000 * (improves and name == "lns")
 
     parts = parts_after(
-        60, gain_of, soft_clauses=300_000, unit=1, prior=PRIOR | {"core-guided": 0.1}
+        150, gain_of, soft_clauses=300_000, unit=1, prior=PRIOR | {"core-guided": 0.1}
     )
     assert (parts["core-guided"] > 0) == starts

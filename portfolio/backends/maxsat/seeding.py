@@ -5,6 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from portfolio.backends import simplify as simplifier
+from portfolio.backends.bundled import kissat
 from portfolio.backends.cdcl.engine import Engine
 from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.backends.interface import SAT, UNSAT, Task
@@ -12,15 +13,26 @@ from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula, first_falsified, literal_view
 
 _MOST_DECISIONS = 100_000
-# Beyond this, simplifying would hold up the first improvement for many seconds.
-_MOST_LITERALS_TO_SIMPLIFY = 3_000_000
+VAST_LITERALS = 3_000_000
+"""Beyond this, simplifying would hold up the first improvement for many seconds."""
+
+
+def ensure_solution(task: Task, conflicts: int | None = None) -> bool:
+    """Asks Kissat for a first solution, unless the board has one. Whether it then has."""
+    assert task.objective is not None
+    board = task.objective.board
+    if board.upper() is None:
+        model = kissat.solve(task._replace(exchange=None), {}, conflicts).model
+        if model is not None:
+            board.offer(model)
+    return board.upper() is not None
 
 
 def simplified_hard_clauses(task: Task) -> simplifier.Simplified:
     """Every solution is a model of them, and every model extends to a solution of its cost."""
     assert task.objective is not None
     is_wanted = task.settings["simplify"]
-    is_wanted &= 0 < task.formula.num_literals <= _MOST_LITERALS_TO_SIMPLIFY
+    is_wanted &= 0 < task.formula.num_literals <= VAST_LITERALS
     return simplifier.simplify(
         task.formula,
         resolve(simplifier.PARAMETERS, {"simplify": is_wanted, "eliminate_growth": 0}),

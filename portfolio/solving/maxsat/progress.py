@@ -26,13 +26,15 @@ _REVISION_PART, _REVISION_SECONDS = 0.1, 0.2
 _MOST_FALSE_CLAUSES = 200_000
 """A proof takes about one core for each false clause. With more, it is out of sight, and an exact
 member would only fill the memory. So those wait until local search has stalled."""
+_LEAST_WAIT = 100
+"""In first tries: two minutes at twelve million literals."""
 
 
 class Progress:
     """`unit` is the length of a first try."""
 
     def __init__(self, unit: float, weights: Sequence[int]) -> None:
-        self._trial, self._hopeless_cost = _TRIAL_UNITS * unit, inf
+        self._unit, self._hopeless_cost = unit, inf
         if len(weights) > _MOST_FALSE_CLAUSES:
             self._hopeless_cost = _MOST_FALSE_CLAUSES * sum(weights) / len(weights)
         self._cost = inf
@@ -58,7 +60,7 @@ class Progress:
         if self._cost > self._hopeless_cost:
             exact = {each.name for each in planner.chances.members if backend_of(each).complete}
             searchers = {name: share for name, share in prior.items() if name not in exact}
-            if searchers and self._recency(searchers) > 0.5:
+            if searchers and not self._has_stalled():
                 scale = _MOST_FOR_FINDERS / sum(searchers.values())
                 prior, gone = {name: s * scale for name, s in searchers.items()}, gone | exact
         planner.set_shares(self.shares(prior))
@@ -82,8 +84,11 @@ class Progress:
             for name in {**prior, **rates}
         }
 
+    def _has_stalled(self) -> bool:
+        return sum(self._spent.values()) > max(2 * self._improved_at, _LEAST_WAIT * self._unit)
+
     def _on_trial(self, finders: Iterable[str]) -> list[str]:
-        return [name for name in finders if self._spent.get(name, 0.0) < self._trial]
+        return [name for name in finders if self._spent.get(name, 0.0) < _TRIAL_UNITS * self._unit]
 
     def _recency(self, finders: Iterable[str]) -> float:
         """The part of the run that had passed at the last improvement."""

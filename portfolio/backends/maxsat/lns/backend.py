@@ -2,12 +2,11 @@
 
 from math import ceil
 
-from portfolio.backends.bundled.kissat import solve_with_kissat
 from portfolio.backends.interface import UNKNOWN, Backend, Objective, Outcome, Stats, Task
 from portfolio.backends.maxsat.lns.engine import Engine
 from portfolio.backends.maxsat.lns.tactics import TACTICS, Bandit
 from portfolio.backends.maxsat.publishing import final_outcome
-from portfolio.backends.maxsat.seeding import simplified_hard_clauses
+from portfolio.backends.maxsat.seeding import ensure_solution, simplified_hard_clauses
 from portfolio.backends.parameters import Parameter
 from portfolio.backends.simplify import Simplified
 
@@ -147,13 +146,7 @@ class _Run:
 
 def _run(task: Task) -> Outcome:
     assert task.objective is not None
-    board = task.objective.board
-    if board.upper() is None:
-        model = solve_with_kissat(task.formula, task._replace(settings={})).model
-        if model is None:
-            return Outcome(UNKNOWN)
-        board.offer(model)
-    return _Run(task, task.objective).solve()
+    return _Run(task, task.objective).solve() if ensure_solution(task) else Outcome(UNKNOWN)
 
 
 LNS = Backend(

@@ -48,9 +48,11 @@ cdef int inspect_trail(Engine s) except -1:
         if s.tactic.releases:
             note_releases(s, literal)
         literal = negated(literal)
-        for clause in clauses_with(s.in_soft, literal)[:occurrence_count(s.in_soft, literal)]:
-            if is_lost(s, clause):
-                push(&s.losses, clause)
+        # Without pruning it only matters whether there is a loss.
+        if s.tactic.prunes or s.losses.size == 0:
+            for clause in clauses_with(s.in_soft, literal)[:occurrence_count(s.in_soft, literal)]:
+                if is_lost(s, clause):
+                    push(&s.losses, clause)
         for clause in clauses_with(s.in_hard, literal)[:occurrence_count(s.in_hard, literal)]:
             touch_if_false(s, clause)
     return 0

@@ -6,6 +6,7 @@
 
 cdef enum:
     MOST_LOSSES = 1000  # a pruned search that has lost so many soft clauses has gone astray
+    TICKS_PER_CONFLICT = 20000  # in a deep circuit a conflict can cost a pass over all of it
 
 
 cdef inline int64_t draw_bound(Engine s, double temperature) noexcept:
@@ -75,6 +76,7 @@ cdef inline Lit next_decision(Engine s) noexcept:
 cdef bint repair(Engine s, Lit target, int64_t bound) except -1:
     """Whether it finds a solution that has the target and is within the bound."""
     cdef uint64_t last_conflict = s.conflicts + s.tactic.conflicts
+    cdef uint64_t last_tick = s.ticks + <uint64_t>s.tactic.conflicts * TICKS_PER_CONFLICT
     cdef Lit literal
     while True:
         literal = 0
@@ -98,7 +100,7 @@ cdef bint repair(Engine s, Lit target, int64_t bound) except -1:
                 literal = rescue_or_explain(s, bound)
         if literal:
             decide(s, literal)
-        elif s.conflicts == last_conflict:
+        elif s.conflicts == last_conflict or s.ticks > last_tick:
             s.exhausted_moves += 1
             return False
         elif not learn(s):

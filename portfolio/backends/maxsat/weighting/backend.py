@@ -9,7 +9,12 @@ from random import Random
 from portfolio.backends import simplify as simplifier
 from portfolio.backends.interface import UNKNOWN, Backend, Objective, Outcome, Stats, Task
 from portfolio.backends.maxsat.publishing import final_outcome, publish, slice_ticks
-from portfolio.backends.maxsat.seeding import model_near, simplified_hard_clauses
+from portfolio.backends.maxsat.seeding import (
+    VAST_LITERALS,
+    ensure_solution,
+    model_near,
+    simplified_hard_clauses,
+)
 from portfolio.backends.maxsat.weighting.engine import Engine
 from portfolio.backends.maxsat.weighting.parameters import PARAMETERS
 from portfolio.backends.maxsat.weighting.tactics import Rotation, Tactic
@@ -17,6 +22,7 @@ from portfolio.formula.building import conjunction
 
 _LEAST_PASS_TICKS = 5000
 _TICKS_PER_CONFLICT = 1000
+_FIRST_CONFLICTS = 1000
 
 
 class _Run:
@@ -93,6 +99,9 @@ class _Run:
 
 def _run(task: Task) -> Outcome:
     assert task.objective is not None
+    # A round on so many clauses takes a minute, and would end without a solution on a circuit.
+    if task.formula.num_literals > VAST_LITERALS:
+        ensure_solution(task, _FIRST_CONFLICTS)
     hard = simplified_hard_clauses(task)
     if hard.unsatisfiable:
         return Outcome(UNKNOWN)
