@@ -80,7 +80,7 @@ if __name__ == "__main__":
         include_package_data=False,
         package_data={
             "": ["*.pyi", "py.typed"],
-            "portfolio.models": ["*.model", "*.toml", "*.md"],
+            "portfolio.models": ["*.model", "*.weights", "*.toml", "*.md"],
             "portfolio.reporting": ["templates/*"],
             "portfolio.training_data": ["*.csv", "*/*.csv", "*.md"],
         },

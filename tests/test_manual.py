@@ -155,11 +155,13 @@ def parse_pip(arguments):
 
 
 def is_only_parsed(command, config):
-    """Parses a command that needs other machines, a package index or hours."""
+    """Parses a command that needs other machines, a package index, PyTorch or hours."""
     words = shlex.split(re.sub(r'^(\w+=("[^"]*"|\S*)\s+)+', "", command))
     match words:
         case ["portfolio", *rest] if "--cluster" in rest:
             parse_portfolio(rest)
+        case ["portfolio", "train-neurosat", *_]:
+            parse_portfolio(words[1:])
         case ["python" | "python3", "-m", name, *rest]:
             parse_module(name, rest)
         case ["pip", *rest]:

@@ -38,7 +38,11 @@ def telling_settings(settings: Mapping[str, object]) -> dict[str, str]:
     `fallback` is left out. It is off in a portfolio, where Kissat runs anyway, and would make a
     member that runs alone give up on formulas without its structure.
     """
-    return {name: str(value).lower() for name, value in settings.items() if name != "fallback"}
+    return {
+        name: str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in settings.items()
+        if name != "fallback"
+    }
 
 
 def solve_flags(backend: str, settings: Mapping[str, object]) -> list[str]:

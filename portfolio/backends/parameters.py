@@ -1,5 +1,6 @@
 """A backend's table of parameters: the one source for validation, help and search spaces."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -35,13 +36,19 @@ class Parameter(NamedTuple):
     former_range: tuple[float, float] | None = None
     """Wider bounds that an earlier release allowed, so that stored settings may lie there.
     Such a value acts as the nearest bound, which is what it always did."""
+    is_path: bool = False
+    """Whether it names a file. The empty text stands for none."""
 
     @property
     def type(self) -> str:
+        if self.is_path:
+            return "path"
         return "choice" if self.choices else type(self.default).__name__
 
     @property
     def allowed(self) -> str:
+        if self.is_path:
+            return "the path of a file"
         if self.range is not None:
             low, high = self.range
             return f"{'an integer' if self.type == 'int' else 'a number'} from {low} to {high}"
@@ -49,7 +56,7 @@ class Parameter(NamedTuple):
 
     def parse(self, given: object) -> Value:
         """The checked value of text from the command line, or of a Python value."""
-        value = self._convert(str(given).strip().lower())
+        value = _path(given) if self.is_path else self._convert(str(given).strip().lower())
         if value is None:
             nearest = nearest_name(given, self.choices)
             hint = f": did you mean {nearest}?" if nearest else ""
@@ -72,6 +79,12 @@ class Parameter(NamedTuple):
         if self.type == "float":
             return float(number)
         return int(number) if number == int(number) else None
+
+
+def _path(given: object) -> str | None:
+    """A shell leaves a tilde after `KEY=` as it is."""
+    path = os.fspath(given) if isinstance(given, os.PathLike) else given
+    return os.path.expanduser(path) if isinstance(path, str) and "\0" not in path else None
 
 
 def resolve(table: Iterable[Parameter], overrides: Mapping[str, object]) -> dict[str, Value]:

@@ -11,6 +11,7 @@ _SAT_LOCATIONS = {
     "dlis-luby": ("cdcl.backend", "DLIS_LUBY"),
     "walksat": ("local_search.backend", "WALKSAT"),
     "sp": ("survey.backend", "SP"),
+    "neurosat": ("neurosat.backend", "NEUROSAT"),
     "lookahead": ("lookahead.backend", "LOOKAHEAD"),
     "cube-and-conquer": ("cubes.backend", "CUBE_AND_CONQUER"),
     "kissat": ("bundled.kissat", "KISSAT"),

@@ -26,6 +26,7 @@ COMMANDS = {
     "generate": "write formulas of a synthetic family",
     "collect": "run the members on formulas and store the results",
     "train": "train a selector on your formulas",
+    "train-neurosat": "train the network of the neurosat backend",
     "tune": "find settings that are faster on your formulas",
     "evaluate": "cross-validate the selector",
     "report": "write a page on which heuristic suits which structure",
@@ -51,7 +52,7 @@ def _print_help(was_asked_for: bool) -> NoReturn:
         notes="\n".join(
             [
                 "commands:",
-                *(f"  {name:10}{does}" for name, does in COMMANDS.items()),
+                *(f"  {name:16}{does}" for name, does in COMMANDS.items()),
                 "\nWithout a command it solves, and is called as Kissat is. Without FILE it",
                 "reads a pipe. portfolio-minisat is called as MiniSat is.",
             ]
@@ -78,7 +79,8 @@ def load_command(name: str) -> tuple[Parser, Callable[[argparse.Namespace], int]
 
     Those that need heavy libraries import them as they run, so that help comes at once.
     """
-    command = import_module(f"portfolio.commands.{name}{'_' * iskeyword(name)}")
+    module = name.replace("-", "_") + "_" * iskeyword(name)
+    command = import_module(f"portfolio.commands.{module}")
     summary = COMMANDS[name]
     parser = Parser(prog=f"portfolio {name}", description=f"{summary[0].upper()}{summary[1:]}.")
     command.add_arguments(parser)

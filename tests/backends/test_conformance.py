@@ -29,7 +29,7 @@ literals = st.integers(-8, 8).filter(bool)
 untidy_formulas = st.lists(st.lists(literals, min_size=1, max_size=5), max_size=40)
 
 # Local search would go on for ever on an unsatisfiable formula.
-EFFORT_LIMITS = {"walksat": {"tries": 2, "flips": 20_000}}
+EFFORT_LIMITS = {"walksat": {"tries": 2, "flips": 20_000}, "neurosat": {"tries": 5}}
 
 
 def check(name, clauses, satisfiable, assumptions=()):

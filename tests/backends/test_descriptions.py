@@ -10,6 +10,7 @@ from portfolio.backends.descriptions import describe
         ("walksat", {}, "Stochastic local search", "none"),
         ("walksat", {"rule": "novelty", "noise": 0.3}, "Local search that", "; set to noise=0.3"),
         ("kissat", {"sweep": False}, "Kissat", "; set to sweep=false"),
+        ("neurosat", {"weights": "My.weights"}, "A trained", "; set to weights=My.weights"),
         ("command", {}, "Your own solver", "command"),
         ("absent", {}, "The backend absent", "not installed here"),
     ],

@@ -29,6 +29,7 @@ LIMITS = {
     "vsids-glucose": {"max_conflicts": 7000},
     "walksat": {"flips": 3000},
     "sp": {"attempts": 1},
+    "neurosat": {"tries": 2},
 }
 
 

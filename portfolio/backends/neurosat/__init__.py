@@ -1,0 +1,1 @@
+"""NeuroSAT: a trained network that passes messages between literals and clauses."""

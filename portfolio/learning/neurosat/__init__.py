@@ -1,0 +1,1 @@
+"""Trains the network of the `neurosat` backend. This package alone needs PyTorch."""
