@@ -62,7 +62,7 @@ def made_up_shipped_runs(monkeypatch):
     shipped.members["dpll"] = Member("dpll", "dpll", {})
     shipped.runs |= {(key, "dpll"): Run("SAT", 0.1, CUTOFF, "test") for key in shipped.instances}
     monkeypatch.setattr("portfolio.learning.exchange.shipped_records", lambda maxsat: shipped)
-    monkeypatch.setattr("portfolio.learning.exchange.long_records", Records)
+    monkeypatch.setattr("portfolio.learning.exchange.long_records", lambda maxsat: Records())
     return shipped
 
 

@@ -82,7 +82,7 @@ SYNTHETIC: Table = {
     timetables.golfers: [(3, 3, 5)],
 }  # fmt: skip
 
-# These take minutes or far longer to prove.
+# Nearly all of these are far from a proof.
 HARD: Table = {
     timetables.school: [(3, 9), (5, 13), (9, 20)],
     timetables.job_shop: [(10, 6), (16, 8)],

@@ -117,7 +117,7 @@ def roster(rng: Random, nurses: int, weeks: int) -> list[Row]:
             encoder.soft(rng.randint(1, 3), rng.choice(wished) * rng.choice((1, -1, -1)))
     for day in range(days):
         for shift in range(3):
-            encoder.exactly([own[day][shift] for own in shifts], max(1, round(nurses * 0.22)))
+            encoder.exactly([own[day][shift] for own in shifts], max(1, nurses // 5))
     return encoder.rows
 
 

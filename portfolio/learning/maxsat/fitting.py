@@ -24,6 +24,8 @@ def fit_anytime(data: Dataset, scores: Floats) -> Anytime:
     # Where nothing is proved, finders deserve time as far as the best solution came late.
     best_so_far = scores.max(axis=1)
     arrival = np.array(CHECKPOINTS)[(best_so_far == 1).argmax(axis=1)]
+    # That is in parts of the longest cutoff, and some instances had a shorter one.
+    arrival = np.minimum(arrival * data.cutoff / data.seconds.max(axis=1).clip(1e-6), 1)
     stakes = np.where(best_so_far[:, -1] == 1, np.sqrt(arrival), 1.0)
     # A local search proves a cost of 0 by reaching it.
     won_by_search = ~is_complete[data.par10.argmin(axis=1)]
