@@ -5,12 +5,15 @@ from collections import Counter
 from types import SimpleNamespace
 
 import highspy
+import numpy as np
 import pytest
 
 from portfolio.backends.execute import execute
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.integer.backend import HITTING_SET, INTEGER_PROGRAMMING
+from portfolio.backends.maxsat.integer.cliques import CliqueCuts
 from portfolio.backends.parameters import resolve
+from portfolio.formula.cnf import Formula
 from tests.maxsat_crosscheck import check, colouring, independent_set, set_cover
 from tests.maxsat_support import brute_force_optimum, member_task, random_instance
 
@@ -93,3 +96,10 @@ def test_hitting_set_takes_the_cores_of_core_guided():
     outcome = execute(HITTING_SET, task._replace(settings=resolve(HITTING_SET.parameters, {})))
     assert outcome.stats["shared_cores"] == 1
     assert task.objective.board.upper() == brute_force_optimum(*instance)
+
+
+def test_a_clique_never_holds_a_literal_and_its_negation():
+    """Each value of variable 1 excludes literal 2, which propagates nothing itself."""
+    formula = Formula([[-1, 3], [-1, 4], [-3, -4, -2], [1, 5], [1, 6], [-5, -6, -2]])
+    rows = CliqueCuts(formula, [1, 2]).violated(np.array([1, 2]), np.array([0.5, 0.9]))
+    assert sorted(map(sorted, rows.literals)) == [[-2, -1], [-2, 1]]

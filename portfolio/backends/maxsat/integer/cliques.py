@@ -14,6 +14,9 @@ class CliqueCuts:
     def __init__(self, formula: Formula, literals: list[int]) -> None:
         both = [sign * literal for literal in literals for sign in (1, -1)]
         self._excluded = exclusions(formula, [], both, _VISITS)
+        # A row must not name a column twice.
+        for literal, others in self._excluded.items():
+            others.discard(-literal)
 
     def violated(self, literals: Array, point: Array) -> Rows:
         """Grows a clique from each fractional literal, by the neighbour with the highest value."""
@@ -42,10 +45,8 @@ class CliqueCuts:
     def _maximal(self, clique: list[int]) -> list[int]:
         """Literals of value 0 add nothing now, but keep the next point from moving to them."""
         candidates = set.intersection(*(self._excluded[literal] for literal in clique))
-        variables = set(map(abs, clique))
         for literal in sorted(candidates):
-            if literal in candidates and abs(literal) not in variables:
+            if literal in candidates:
                 clique.append(literal)
-                variables.add(abs(literal))
                 candidates &= self._excluded[literal]
         return clique

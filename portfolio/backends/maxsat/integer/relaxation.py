@@ -64,6 +64,8 @@ class Relaxation:
         coefficients = new.coefficients.astype(float)
         self._highs.addRows(height, lower, upper, len(columns), new.starts(), columns, coefficients)
         self.rows = self.rows.above(new)
+        if self._highs.getNumRow() != len(self.rows.totals):
+            raise RuntimeError("HiGHS has refused a row")
         most = np.bincount(new.rows, np.maximum(new.coefficients, 0), height)
         self._has_impossible_row |= bool((most < new.totals).any())
         self._sizes = self.rows.norms() + np.abs(self.rows.totals)
