@@ -38,7 +38,7 @@ PARAMETERS = (
     ),
     Parameter(
         "temperature",
-        0.4,
+        0.2,
         "that of the first hot round, as a share of a light soft clause's weight",
         (0, 100),
         tuned_range=(0.05, 3),

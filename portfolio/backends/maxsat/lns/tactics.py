@@ -59,7 +59,7 @@ class Bandit:
             record.gains *= _MEMORY
         own.ticks += ticks
         own.exchanges += exchanges
-        own.gains += gain
+        own.gains += gain**0.5  # lest the first great leap count for too long
         tried = [record for record in records if record.ticks]
         exchange_rates = sum(record.exchanges / record.ticks for record in tried)
         share = _EVEN / len(records)
