@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     }
     if find_spec("torch") is None:
         raise PortfolioError(
-            "training the network needs PyTorch: pip install 'sat-portfolio[neurosat]'"
+            "training the network needs PyTorch: install its CPU build, or the extra [neurosat]"
         )
     steps, line = options["steps"], StatusLine()
     with Activity("loading PyTorch", logs=True) as activity:
