@@ -87,7 +87,7 @@ def measure(files: Sequence[Path], arguments: argparse.Namespace) -> None:
 
 def winners_seconds(formula: Formula, name: str, copies: int, limit: float) -> float:
     backend = get_backend(name)
-    exchange = Exchange(formula, copies)
+    exchange = Exchange(formula, copies, snapshots=copies > 1)
     variations = [{}, *backend.variations * copies]
     workers: list[Worker] = []
     try:

@@ -151,3 +151,23 @@ def rewritten_miter(rng, most_inputs=18):
         damaged = rng.choice(clauses)
         damaged[0] = -damaged[0]
     return scrambled(clauses, rng.random())
+
+
+def layered_circuit(rng, inputs, gates):
+    """Small gates, most with one user, as encoders write them, under a few random constraints."""
+    circuit = Circuit(inputs)
+    signals, unused = list(range(1, inputs + 1)), []
+    for _ in range(gates):
+        kind = rng.choices(("and", "xor", "ite", "majority", "wide_and"), (24, 4, 2, 1, 1))[0]
+        wires = [unused.pop() for _ in range(min(len(unused), rng.randrange(3)))]
+        others = [each for each in signals[-3 * inputs :] if each not in wires]
+        if len(others) < ARITIES[kind]:
+            continue
+        wires += rng.sample(others, ARITIES[kind] - len(wires))
+        signals.append(circuit.gate(kind, *(rng.choice((each, -each)) for each in wires)))
+        unused.insert(rng.randint(0, len(unused)), signals[-1])
+    outputs = [*unused, *rng.sample(signals, 3)]
+    for _ in range(rng.randint(1, len(outputs))):
+        chosen = set(rng.choices(outputs, k=rng.choice((1, 2, 2, 3, 3, 3))))
+        circuit.clauses.append([rng.choice((each, -each)) for each in sorted(chosen)])
+    return scrambled(circuit.clauses, rng.random()) if rng.random() < 0.5 else circuit.clauses

@@ -21,7 +21,7 @@ from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.proofs.checker import check_drat
 from portfolio.proofs.writer import ProofWriter
-from tests.circuits import constrained_miter, rewritten_miter
+from tests.circuits import constrained_miter, layered_circuit, rewritten_miter
 from tests.support import (
     dimacs_text,
     minisat_satisfiable,
@@ -33,6 +33,7 @@ from tests.support import (
     satisfies,
     scrambled,
     signed,
+    with_unused_variables,
 )
 
 # The most variables that each backend handles quickly under its worst settings.
@@ -94,6 +95,10 @@ def random_formula(rng, size):
     kind = rng.random()
     if kind < 0.2 and size > 50:
         return rewritten_miter(rng)
+    if kind < 0.3 and size > 50:
+        return layered_circuit(rng, rng.randint(4, 16), rng.randint(10, 120))
+    if kind < 0.34 and size > 50:
+        return with_unused_variables(rng, choices_with_conflicts(rng))
     if kind < 0.45:
         return mixed_formula(rng, rng.randint(1, min(size, 40)))
     if kind < 0.6 and size > 20:
@@ -109,6 +114,16 @@ def random_formula(rng, size):
     variables = rng.randint(3, max(6, size // max(1, length - 2) ** 2 + 3 * (length > 3)))
     count = round(variables * THRESHOLDS[length] * rng.uniform(0.85, 1.15))
     return [random_clause(rng, variables, length) for _ in range(count)]
+
+
+def choices_with_conflicts(rng):
+    """Groups with exactly one true variable, in pairwise clauses that added variables replace."""
+    groups, size = rng.randint(2, 5), rng.randint(6, 10)
+    clauses = [random_clause(rng, groups * size, rng.randint(1, 3)) for _ in range(2 * size)]
+    for first in range(1, groups * size, size):
+        group = range(first, first + size)
+        clauses += [list(group), *([-a, -b] for a, b in itertools.combinations(group, 2))]
+    return clauses
 
 
 def searches_quickly(settings):

@@ -18,9 +18,15 @@ from portfolio.backends.interface import SAT
 from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import Worker, kill_all, wait
-from tests.circuits import constrained_miter
+from tests.circuits import constrained_miter, layered_circuit
 from tests.crosscheck import random_assumptions, values_of
-from tests.support import minisat_satisfiable, mixed_formula, random_ksat, run_backend
+from tests.support import (
+    minisat_satisfiable,
+    mixed_formula,
+    random_ksat,
+    run_backend,
+    with_unused_variables,
+)
 
 MEMBERS = ("kissat", "kissat", "cadical", "vsids-glucose", "vsids-glucose")
 # Brings on, within a short run, the techniques that rewrite the formula.
@@ -41,6 +47,7 @@ def random_formula(rng):
         lambda: random_ksat(rng.randint(100, 180), rng.uniform(4.1, 4.3), seed=seed),
         lambda: mixed_formula(rng, rng.randint(20, 200)),
         lambda: constrained_miter(rng),
+        lambda: layered_circuit(rng, rng.randint(20, 60), rng.randint(200, 900)),
         lambda: made(
             "bmc", circuit="multiplier", width=rng.randint(6, 10), satisfiable=satisfiable
         ),
@@ -48,11 +55,7 @@ def random_formula(rng):
         lambda: made("coloring", vertices=rng.randint(30, 55), degree=13, colors=5, planted=True),
     )
     clauses = rng.choice(makers)()
-    if rng.random() < 0.3:
-        # These variables vanish on normalising, so a solver may take their numbers for its own.
-        highest = Formula(clauses).num_variables
-        clauses += [[highest + extra, -highest - extra] for extra in range(1, 9)]
-    return clauses
+    return with_unused_variables(rng, clauses) if rng.random() < 0.3 else clauses
 
 
 def random_member(rng, formula):
@@ -62,8 +65,10 @@ def random_member(rng, formula):
     settings = {each.name: rng.choice(values_of(each)) for each in rng.sample(switches, 2)}
     if rng.random() < 0.8:
         settings |= EAGER[name]
+    if name == "vsids-glucose":
+        settings |= {"follow": rng.random() < 0.4, "lucky": False}
     assumptions = random_assumptions(rng, formula) if backend.takes_assumptions else ()
-    return name, settings, assumptions, rng.randrange(2**31)
+    return name, settings, () if settings.get("follow") else assumptions, rng.randrange(2**31)
 
 
 def start(exchange, name, settings, assumptions, seed):
@@ -71,7 +76,8 @@ def start(exchange, name, settings, assumptions, seed):
         connection = exchange.connect(max_size=30, max_lbd=8)  # more than usual, to check more
         fields = {"assumptions": assumptions, "seed": seed, "exchange": connection}
         outcome = run_backend(name, exchange.formula, settings, **fields)
-        return outcome.status, outcome.core, connection.stats()
+        adopted = {key: count for key, count in outcome.stats.items() if key == "adopted_formulas"}
+        return outcome.status, outcome.core, connection.stats() | adopted
 
     return Worker(job)
 
@@ -95,7 +101,7 @@ def check_case(seed, racing):
     clauses = random_formula(rng)
     formula = Formula(clauses)
     members = [random_member(rng, formula) for _ in range(rng.randint(2, 4))]
-    exchange = Exchange(formula, len(members), checked=True)
+    exchange = Exchange(formula, len(members), checked=True, snapshots=True)
     counts = Counter(formulas=1, satisfiable=minisat_satisfiable(clauses))
     workers = []
     try:

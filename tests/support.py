@@ -85,6 +85,12 @@ def mixed_formula(rng, variables):
     return clauses
 
 
+def with_unused_variables(rng, clauses):
+    """The new variables vanish on normalising, so a solver may take their numbers for its own."""
+    highest = max(abs(literal) for clause in clauses for literal in clause)
+    return clauses + [[highest + extra, -highest - extra] for extra in range(1, rng.randint(2, 9))]
+
+
 def pigeonhole(pigeons, holes):
     def sits(pigeon, hole):
         return pigeon * holes + hole + 1

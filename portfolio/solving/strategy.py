@@ -71,7 +71,8 @@ class Strategy:
         if self._forecast.problem == "sat" and runner.request.proof is None:
             from portfolio.backends.exchange.connection import Exchange
 
-            runner.exchange = Exchange(runner.request.formula, 16 + 2 * runner.request.cores)
+            cores = runner.request.cores
+            runner.exchange = Exchange(runner.request.formula, 16 + 2 * cores, snapshots=cores > 1)
         for chances, seconds in self._forecast.stages(runner, instance, unit):
             if seconds == math.inf:
                 return self._follow_to_the_end(runner, chances, unit)

@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from portfolio.backends.cdcl import backend
+from portfolio.backends.cdcl import rounds
 from portfolio.backends.simplify.addition import add_variables
 from portfolio.formula.cnf import Formula
 from tests.backends.test_cdcl import solve, solve_and_check_proof
@@ -69,8 +69,8 @@ def test_so_does_one_that_simplification_has_removed(monkeypatch):
         first_new.append(formula.num_variables + 1)
         return add_variables(formula, *arguments)
 
-    monkeypatch.setattr(backend, "add_variables", noting)
-    monkeypatch.setattr(backend, "_LARGE_FORMULA", 0)
+    monkeypatch.setattr(rounds, "add_variables", noting)
+    monkeypatch.setattr(rounds, "_LARGE_FORMULA", 0)
     clauses = [*pigeonhole(11, 10), *([variable] for variable in range(111, 200))]
     solve(clauses, {"max_conflicts": 20_000, "simplify_interval": 100})
     assert first_new == [200]

@@ -14,6 +14,7 @@ from portfolio.formula.cnf import Formula
 from portfolio.proofs.checker import check_drat
 from portfolio.proofs.writer import ProofWriter
 from portfolio.tracing.trail import Trail
+from tests.circuits import Circuit
 from tests.support import (
     SCALE,
     minisat_satisfiable,
@@ -249,3 +250,19 @@ def test_incremental_counts_match_the_definition(branching):
 def test_tracing_does_not_change_the_run():
     clauses, settings = random_ksat(90, 4.4), {"inprocess_interval": 10, "simplify": False}
     assert solve(clauses, settings, trace=lambda _: None).stats == solve(clauses, settings).stats
+
+
+def test_lucky_phases_find_a_model_that_propagation_leads_to():
+    """The outputs of a random circuit are fixed as they are with all inputs true."""
+    rng = random.Random(1)
+    circuit = Circuit(40)
+    values = dict.fromkeys(range(1, 41), True)
+    for _ in range(400):
+        a, b = rng.sample(list(values)[-40:], 2)
+        kind = rng.choice(("and", "xor", "xor"))
+        value = values[a] and not values[b] if kind == "and" else values[a] == values[b]
+        values[circuit.gate(kind, a, -b)] = value
+    clauses = circuit.clauses + [[x if values[x] else -x] for x in list(values)[-60::3]]
+    outcome = solve(clauses, {})
+    assert (outcome.status, outcome.stats["simplifications"]) == ("SAT", 0)
+    assert solve(clauses, {"lucky": False}).stats["simplifications"] > 0

@@ -216,10 +216,12 @@ cdef class Prover:
     cdef uint32_t* nodes  # by variable
     cdef int32_t size
     cdef uint32_t horizon  # the variables in focus have later stamps
+    cdef IntVector goal  # the clause to be proved
 
     cdef int clear(self) except -1
     cdef void add_node(self, uint32_t node, int32_t name, bint phase) noexcept
     cdef int add_clause(self, const Lit* literals, uint32_t size) except -1
     cdef void focus(self, const int32_t* nodes, uint32_t count) noexcept
+    cdef void draw_phases(self) noexcept
     cdef int prove(self, const Lit* literals, uint32_t size, int64_t conflicts) except -1
     cdef int8_t value(self, uint32_t node) noexcept

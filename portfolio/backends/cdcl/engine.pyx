@@ -55,6 +55,7 @@ include "reduce.pxi"
 include "walk.pxi"
 include "vivify.pxi"
 include "inprocess.pxi"
+include "lucky.pxi"
 include "exchange.pxi"
 include "trace.pxi"
 include "load.pxi"
@@ -127,6 +128,11 @@ cdef class Engine:
         self.due.pause_ticks = self.ticks + ticks
         statuses = {SATISFIED: SAT, REFUTED: UNSAT, EXHAUSTED: UNKNOWN, PAUSED: None}
         return statuses[search(self)]
+
+    def try_lucky_phases(self):
+        """Before any search. Whether it has found a model."""
+        self.require_formula()
+        return try_lucky_phases(self)
 
     def note_replacements(self, const Lit[::1] pairs not None):
         """Tells the exchange what a simplification has found, and maps later imports by it."""

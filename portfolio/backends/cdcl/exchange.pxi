@@ -34,11 +34,15 @@ cdef int note_replacements(Engine s, const Lit[::1] pairs) except -1:
     cdef Py_ssize_t place
     for place in range(0, pairs.shape[0], 2):
         literal, image = pairs[place], pairs[place + 1]
+        cover_images(s, variable_of(image))
         if image == TRUE:
             s.exchange.offer(&literal, 1, 1)
         else:
             s.exchange.offer_equivalence(literal, image)
-        if variable_of(literal) <= s.exchange.variables:
+        # After a new start, two variables may be merged the other way round than before.
+        while s.images.items[variable_of(image)] != image & ~1:
+            image = s.images.items[variable_of(image)] ^ is_negative(image)
+        if variable_of(literal) <= s.exchange.variables and literal | 1 != image | 1:
             s.images.items[variable_of(literal)] = image ^ is_negative(literal)
     return 0
 
@@ -77,7 +81,9 @@ cdef bint translate_received(Engine s) noexcept:
     cdef int32_t variable
     s.clause.size = 0
     for literal in s.exchange.received.literals[:s.exchange.received.size]:
-        while s.images.items[variable_of(literal)] != literal & ~1:
+        while not (
+            s.internal[variable_of(literal)] or s.images.items[variable_of(literal)] == literal & ~1
+        ):
             literal = s.images.items[variable_of(literal)] ^ is_negative(literal)
         if literal == FALSE:
             continue

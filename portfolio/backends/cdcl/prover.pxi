@@ -4,7 +4,10 @@
 
 @cython.final
 cdef class Prover:
-    """Its literals are over the caller's nodes. The clauses it is given must hold in the proof."""
+    """Its literals are over the caller's nodes, of which node 0 is false.
+
+    The clauses it is given must follow from those in the proof by propagation.
+    """
 
     def __cinit__(self, task, uint32_t nodes):
         settings = resolve(SEARCH_PARAMETERS, {"mode": "focused"})
@@ -20,6 +23,9 @@ cdef class Prover:
         s.due.pause = INT64_MAX
         self.variables = <int32_t*>s.pool.zeroed(nodes + 1, sizeof(int32_t))
         self.nodes = <uint32_t*>s.pool.zeroed(nodes + 1, sizeof(uint32_t))
+
+    def __dealloc__(self):
+        release(&self.goal)
 
     cdef int clear(self) except -1:
         cdef Engine s = self.engine
@@ -52,23 +58,35 @@ cdef class Prover:
         enqueue(&s.queue, self.size)
 
     cdef int add_clause(self, const Lit* literals, uint32_t size) except -1:
-        """Over distinct nodes that it has. Its clauses must stay satisfiable."""
+        """Over nodes that it has. Once its clauses are `engine.refuted`, it is of no more use."""
         cdef Engine s = self.engine
         cdef Reason reason = 0
+        cdef bint satisfied = s.refuted, collapsed = False
         cdef Lit literal
         backtrack(s, 0)
         s.clause.size = 0
         s.ticks += 2 + size
         for literal in literals[:size]:
             literal = prover_literal(self, literal)
-            if s.values[literal] > 0:
-                return 0
-            if s.values[literal] == 0:
+            if literal < 2 or s.values[literal]:
+                satisfied |= literal == 1 or s.values[literal] > 0
+            elif s.marks[variable_of(literal)]:
+                satisfied |= s.marks[variable_of(literal)] != 1 + is_negative(literal)
+                collapsed = True
+            else:
+                add_mark(s, variable_of(literal), 1 + is_negative(literal))
                 append(&s.clause, literal)
+        clear_marks(s)
+        if satisfied:
+            return 0
+        # With two literals merged into one, a clause propagates more than its original does.
+        if collapsed:
+            log_added(s, s.clause.items, s.clause.size)
         if s.clause.size > 1:
             return attach(s, 0, &reason)
-        assign(s, s.clause.items[0], 0)
-        propagate(s)
+        if s.clause.size:
+            assign(s, s.clause.items[0], 0)
+        s.refuted = s.clause.size == 0 or not propagate(s)
         return 0
 
     cdef void focus(self, const int32_t* nodes, uint32_t count) noexcept:
@@ -84,15 +102,24 @@ cdef class Prover:
         rewind(queue)
         self.engine.ticks += count
 
+    cdef void draw_phases(self) noexcept:
+        """Makes the next counterexample unlike the last."""
+        cdef Engine s = self.engine
+        cdef int32_t variable
+        backtrack(s, 0)
+        for variable in range(1, self.size + 1):
+            s.phases[variable].saved = 2 * <int8_t>random_below(&s.rng, 2) - 1
+
     cdef int prove(self, const Lit* literals, uint32_t size, int64_t conflicts) except -1:
-        """Adds a unit or binary clause, to the proof too, if so many conflicts show it to hold."""
-        cdef Lit[2] pair
-        pair[0] = prover_literal(self, literals[0])
-        pair[1] = prover_literal(self, literals[size - 1])
+        """Adds a clause, to the proof too, if so many conflicts show it to hold."""
+        cdef Lit literal
+        self.goal.size = 0
+        for literal in literals[:size]:
+            push(&self.goal, prover_literal(self, literal))
         backtrack(self.engine, 0)
-        cdef int verdict = search_for_violation(self.engine, pair, self.horizon, conflicts)
-        if verdict == PROVED:
-            log_added(self.engine, pair, size)
+        cdef int verdict = search_for_violation(self.engine, &self.goal, self.horizon, conflicts)
+        if verdict == PROVED and not self.engine.refuted:
+            log_added(self.engine, self.goal.items, size)
             self.add_clause(literals, size)
         return verdict
 
@@ -105,25 +132,37 @@ cdef inline Lit prover_literal(Prover prover, Lit literal) noexcept:
     return positive(prover.variables[variable_of(literal)]) | is_negative(literal)
 
 
+cdef inline Lit open_literal(Engine s, const IntVector* clause) noexcept:
+    """A true literal; or else the first free one; or else 0."""
+    cdef Lit literal, free_literal = 0
+    for literal in clause.items[:clause.size]:
+        if s.values[literal] > 0:
+            return literal
+        if s.values[literal] == 0 and not free_literal:
+            free_literal = literal
+    return free_literal
+
+
 cdef int search_for_violation(
-    Engine s, const Lit* pair, uint32_t horizon, int64_t conflicts
+    Engine s, const IntVector* goal, uint32_t horizon, int64_t conflicts
 ) except -1:
-    """Searches with both literals false, until propagation makes one of them true."""
+    """Searches with the goal's literals false, until propagation makes one of them true."""
     cdef int32_t variable
-    while True:
+    cdef Lit literal
+    while not s.refuted:
         if not propagate(s):
             conflicts -= 1
             handle_conflict(s)
-        elif s.values[pair[0]] > 0 or s.values[pair[1]] > 0:
-            return PROVED
-        elif s.values[pair[0]] == 0:
-            assume(s, negated(pair[0]))
-        elif s.values[pair[1]] == 0:
-            assume(s, negated(pair[1]))
+            continue
+        literal = open_literal(s, goal)
+        if s.values[literal] > 0:
+            break
+        if literal:
+            assume(s, negated(literal))
         elif conflicts <= 0:
             return UNDECIDED
-        elif s.level > 2 and restart_is_due(s):
-            backtrack(s, 2)
+        elif <uint32_t>s.level > goal.size and restart_is_due(s):
+            backtrack(s, goal.size)
             schedule_restart(s)
         elif s.counters.conflicts >= s.due.reduce:
             reduce_clauses(s)
@@ -132,3 +171,4 @@ cdef int search_for_violation(
             if s.queue.links[variable].stamp <= horizon:
                 return VIOLATED
             assume(s, in_preferred_phase(s, variable))
+    return PROVED

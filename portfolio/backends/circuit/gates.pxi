@@ -74,6 +74,9 @@ cdef class Gates:
     cdef inline bint is_input(self, uint32_t node) noexcept:
         return self.gates[node].start == self.gates[node].end
 
+    cdef inline uint32_t clause_count(self, uint32_t node) noexcept:
+        return self.netlist.starts[node + 1] - self.netlist.starts[node]
+
     cdef inline bint is_merged(self, uint32_t node) noexcept:
         return self.images[node] != positive(node)
 

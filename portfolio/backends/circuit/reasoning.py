@@ -4,6 +4,7 @@ Work is counted in the engine's ticks, so a run is repeatable.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from portfolio.backends.circuit.enumeration import MOST_INPUTS, Enumeration, with_fewest_inputs
 from portfolio.backends.circuit.netlist import Netlist
@@ -14,20 +15,29 @@ from portfolio.formula.cnf import Formula
 _FIRST_SWEEP_TICKS = 1_000_000
 _FIRST_SWEEP_TICKS_PER_LITERAL = 5
 # Later turns get a share of the search's ticks. It grows with the last turn's merges for each
-# candidate left, since a miter falls only once sweeping is through. It is capped, since an unrolled
-# design gains little from late merges.
+# candidate left, since a miter falls only once sweeping is through, and at most halves from one
+# turn to the next, since one hard comparison can use up a turn.
 _LEAST_SWEEP_SHARE = 0.05
-_MOST_SWEEP_SHARE = 0.25
-_SHARE_PER_PROGRESS = 0.5
+_MOST_SWEEP_SHARE = 1.0
+_SHARE_PER_PROGRESS = 2.0
 # Starting again from the swept formula loses the simplifications so far.
 _NODES_PER_MERGE_WORTH_A_RESTART = 300
 _MOST_NODES_KEPT_IN_MEMORY = 1_000_000
+# The share of its clauses that a circuit must fall below for larger gates to be used.
+_SIZE_WORTH_REENCODING = 0.85
 
 _TICKS_TO_COMPILE_A_LITERAL = 150
 _TICKS_PER_STEP = 0.5
 # The cost of enumeration is known beforehand, and that of the search is not. A search that has used
 # this share of it is likely to need much more, so enumeration takes over.
 _PATIENCE = 0.4
+
+
+class FreshStart(NamedTuple):
+    """A formula that takes the input's place, and the steps that extend its models to the input."""
+
+    formula: Formula
+    steps: bytes
 
 
 class CircuitReasoning:
@@ -49,7 +59,7 @@ class CircuitReasoning:
     def sweeps_on(self) -> bool:
         return self._sweeper is not None
 
-    def start(self) -> Formula | None:
+    def start(self) -> FreshStart | None:
         """The first turn. Gives the formula to search, unless that is the task's own."""
         if not (self._sweeps or self._enumerates):
             return None
@@ -62,11 +72,13 @@ class CircuitReasoning:
             self._run(sweeper, _FIRST_SWEEP_TICKS + ticks)
             if sweeper.merged or (self._task.proof and not sweeper.finished):
                 swept = self._restart(sweeper)
+            else:
+                swept = self._reencoded(sweeper)
         if netlist.size > _MOST_NODES_KEPT_IN_MEMORY:
             self._netlist = self._sweeper = None
         return swept
 
-    def sweep(self, searched: int) -> Formula | None:
+    def sweep(self, searched: int) -> FreshStart | None:
         """A later turn, after so many ticks of search. May give a formula to start again from."""
         sweeper, since, self._searched = self._sweeper, searched - self._searched, searched
         if sweeper is None:
@@ -101,17 +113,23 @@ class CircuitReasoning:
         before = sweeper.proved
         sweeper.run(int(self._effort * ticks), count)
         count()
-        proved = sweeper.proved - before
-        self._share = min(
-            _LEAST_SWEEP_SHARE + _SHARE_PER_PROGRESS * proved / (sweeper.candidates + 1),
-            _MOST_SWEEP_SHARE,
-        )
+        progress = (sweeper.proved - before) / (sweeper.candidates + 1)
+        earned = min(_LEAST_SWEEP_SHARE + _SHARE_PER_PROGRESS * progress, _MOST_SWEEP_SHARE)
+        self._share = max(earned, self._share / 2)
         if sweeper.finished:
             self._sweeper = None
 
-    def _restart(self, sweeper: Sweeper) -> Formula:
+    def _restart(self, sweeper: Sweeper) -> FreshStart:
         self._merged_at_restart = sweeper.merged
-        return sweeper.formula()
+        return self._reencoded(sweeper) or FreshStart(sweeper.formula(), b"")
+
+    def _reencoded(self, sweeper: Sweeper) -> FreshStart | None:
+        wanted = self._task.settings["reencode"] and not sweeper.refuted
+        reencoded = sweeper.reencoded(_SIZE_WORTH_REENCODING) if wanted else None
+        if reencoded is None:
+            return None
+        self.stats["reencoded_clauses"] = reencoded[0].num_clauses
+        return FreshStart(*reencoded)
 
     def _report_steps(self, steps: int) -> None:
         self.stats["enumeration_steps"] = steps

@@ -11,32 +11,48 @@ of a merged signal can be dropped.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport abs
-from libc.string cimport memset
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport abs, free
+from libc.string cimport memcmp, memset
 
 from portfolio.backends.cdcl.engine cimport PROVED, UNDECIDED, VIOLATED, Prover
 from portfolio.backends.circuit.netlist cimport CONSTRAINT, Netlist
+from portfolio.backends.exchange.connection cimport Connection
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
-from portfolio.native.literals cimport Lit, encode, is_negative, negated, positive, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
+from portfolio.native.literals cimport (
+    Lit, decode, encode, is_negative, negated, positive, variable_of
+)
+from portfolio.native.memory cimport Pool, resized
 from portfolio.native.rng cimport Rng, random_below, random_bits, scrambled
-from portfolio.native.vector cimport IntVector, push, release, reserve
+from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 from portfolio.proofs.writer cimport ProofWriter
 
 include "gates.pxi"
 include "classes.pxi"
 include "windows.pxi"
+include "covers.pxi"
+include "mapping.pxi"
+include "encoding.pxi"
+include "neighbourhoods.pxi"
 
 cdef enum:
     SMALL_WINDOW = 16  # gates
-    LARGE_WINDOW = 120
+    MIDDLE_WINDOW = 120
+    LARGE_WINDOW = 800
     # For one implication in whole cones. A merge that is missed makes all those above it harder, so
     # even the first pass is generous. Later ones allow more.
-    FIRST_CONFLICTS = 2000
+    FIRST_CONFLICTS = 8000
     CONFLICTS_GROWTH = 4
+    # Above a missed merge a comparison mostly fails, so it gets only this part of them, which
+    # leaves the effort for the lowest obstacles.
+    OBSTRUCTED_PART = 16
+    # A large window gets this part. So many may fail for each that succeeds, and for each
+    # comparison in which whole cones fail.
+    WINDOW_PART = 8
+    WINDOW_REWARD = 4
     # The ticks that a merge earns, and one that needed more than its own two gates. Savings are
     # capped, so that many easy merges do not pay for a long run of failures.
     REWARD = 500
@@ -51,15 +67,18 @@ cdef class Sweeper:
     cdef Classes classes
     cdef Window near  # emptied for each question
     cdef Window far  # keeps whole cones, and what it has learned about them
-    cdef ProofWriter proof
+    cdef object task
+    cdef Connection exchange
     cdef Pool pool
     cdef uint8_t* given_up  # by node: the last pass in which it was too hard
+    cdef uint8_t* is_obstructed  # by node: whether this pass has given up on a node in its cone
     cdef uint32_t* twins  # a lossy hash table of nodes, by their function of their own inputs
     cdef uint32_t cursor  # the next node of this pass
     cdef uint32_t first_disproved  # of the nodes whose counterexamples wait to be simulated
     cdef int64_t refined_at  # in ticks
     cdef int64_t credit  # ticks that it may still spend
     cdef int64_t conflicts
+    cdef int64_t window_credit  # how many more large windows may fail
     cdef uint8_t passes
     cdef bint postponed  # whether this pass has left a node for the next
     cdef readonly bint finished
@@ -69,7 +88,7 @@ cdef class Sweeper:
 
     def __cinit__(self, Netlist netlist not None, task):
         self.gates = Gates(netlist)
-        self.proof = task.proof
+        self.task, self.exchange = task, task.exchange
         self.classes = Classes(self.gates, task.seed)
         self.finished = self.classes.members.size == 0
         if self.finished:
@@ -77,8 +96,10 @@ cdef class Sweeper:
         self.near, self.far = Window(self.classes, task), Window(self.classes, task)
         self.pool = Pool()
         self.given_up = <uint8_t*>self.pool.zeroed(netlist.size + 1, sizeof(uint8_t))
+        self.is_obstructed = <uint8_t*>self.pool.zeroed(netlist.size + 1, sizeof(uint8_t))
         self.twins = <uint32_t*>self.pool.zeroed(4 * <size_t>netlist.size, sizeof(uint32_t))
         self.cursor, self.passes, self.conflicts = 1, 1, FIRST_CONFLICTS
+        self.window_credit = WINDOW_REWARD
 
     @property
     def nodes(self):
@@ -107,9 +128,19 @@ cdef class Sweeper:
         The proof gets its own copy of each clause, so sweeping can go on once these are deleted.
         """
         cdef Formula formula = self.gates.swept_formula()
-        if self.proof is not None:
-            log_formula(self.proof, formula)
+        if self.task.proof is not None:
+            log_formula(self.task.proof, formula)
         return formula
+
+    def reencoded(self, double worthwhile):
+        """The formula over fewer, larger gates, and the steps that extend its models.
+
+        None unless that leaves less than this share of the swept formula's clauses.
+        """
+        cdef Mapping mapping = Mapping(self.gates, (*self.task.assumptions, *self.task.decisions))
+        if not mapping.shrinks_to(worthwhile):
+            return None
+        return Encoder(mapping, self.classes, self.task).run()
 
     def run(self, int64_t ticks, report):
         """Goes on for so many more ticks, and for as long beyond as its merges pay for."""
@@ -142,9 +173,23 @@ cdef class Sweeper:
             self.conflicts *= CONFLICTS_GROWTH
         else:
             self.cursor += 1
+            self.is_obstructed[node] = self.has_obstructed_input(node)
             if self.classes.is_member[node] and self.given_up[node] < self.passes:
                 self.sweep(node)
         return 0
+
+    cdef bint has_obstructed_input(self, uint32_t node) noexcept:
+        cdef Gates gates = self.gates
+        cdef const int32_t* cube = gates.cubes.items + gates.gates[node].start
+        cdef int32_t below
+        cdef Lit signal
+        while cube != gates.cubes.items + gates.gates[node].middle:
+            for signal in cube[1:1 + cube[0]]:
+                below = variable_of(gates.image(signal))
+                if self.is_obstructed[below] or self.given_up[below] == self.passes:
+                    return True
+            cube += 1 + cube[0]
+        return False
 
     cdef inline bint refinement_is_due(self) noexcept:
         """Counterexamples wait until finding them has cost as much as simulating them will."""
@@ -162,12 +207,21 @@ cdef class Sweeper:
         if variable_of(target) == <int32_t>node:
             return 0
         cdef Window window = self.near
+        cdef int64_t conflicts = self.conflicts
+        if self.is_obstructed[node]:
+            conflicts //= OBSTRUCTED_PART
         cdef int verdict = window.compare_nearby(node, target, SMALL_WINDOW)
         if verdict == UNDECIDED:
-            verdict = window.compare_nearby(node, target, LARGE_WINDOW)
+            verdict = window.compare_nearby(node, target, MIDDLE_WINDOW)
+        # Whole cones can drown the solver in logic that both sides share, such as a multiplier.
+        # In an unrolled design they are needed, and large windows only waste time.
+        if verdict == UNDECIDED and target > TRUE and self.window_credit > 0:
+            verdict = window.compare_nearby(node, target, LARGE_WINDOW, conflicts // WINDOW_PART)
+            self.window_credit += WINDOW_REWARD if verdict == PROVED else -1
         if verdict == UNDECIDED:
             window = self.far
-            verdict = window.compare_cones(node, target, self.conflicts)
+            verdict = window.compare_cones(node, target, conflicts)
+            self.window_credit += WINDOW_REWARD * (verdict == UNDECIDED)
         if verdict == PROVED:
             self.proved += 1
             self.merge(node, target)
@@ -203,7 +257,16 @@ cdef class Sweeper:
         self.gates.images[node] = target
         self.classes.is_member[node] = False
         self.merged += 1
+        if self.exchange is not None:
+            self.offer(node, target)
         return self.far.link(node, target)
+
+    cdef void offer(self, uint32_t node, Lit target) noexcept:
+        cdef Lit literal = encode(self.gates.literal_of(positive(node) ^ (target == FALSE)))
+        if target <= TRUE:
+            self.exchange.offer(&literal, 1, 1)
+        else:
+            self.exchange.offer_equivalence(literal, encode(self.gates.literal_of(target)))
 
 
 cdef int log_formula(ProofWriter proof, Formula formula) except -1:

@@ -13,10 +13,9 @@ cdef class Window:
     cdef Gates gates
     cdef const uint8_t* phases
     cdef Prover prover
-    cdef ProofWriter proof
     cdef Pool pool
     cdef uint8_t* has_gate  # by node: if the prover has it, whether with its clauses
-    cdef uint8_t* marks  # by literal; clear between uses
+    cdef uint8_t* marks  # by node; clear between uses
     cdef IntVector nodes  # of the question at hand, nearest first
     cdef IntVector inputs  # those among them
     cdef uint32_t expanded  # so many of the nodes come with their gates
@@ -26,20 +25,21 @@ cdef class Window:
         cdef size_t slots = classes.gates.size + 1
         self.gates, self.phases = classes.gates, classes.phases
         self.prover = Prover(task, classes.gates.size)
-        self.proof = task.proof
         self.pool = Pool()
         self.has_gate = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.marks = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
+        self.marks = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
 
     def __dealloc__(self):
         release(&self.nodes)
         release(&self.inputs)
         release(&self.clause)
 
-    cdef int compare_nearby(self, uint32_t node, Lit target, uint32_t most_gates) except -1:
+    cdef int compare_nearby(
+        self, uint32_t node, Lit target, uint32_t most_gates, int64_t conflicts=CONFLICTS_NEARBY
+    ) except -1:
         self.prover.clear()
         self.collect(node, target, most_gates)
-        return self.compare(node, target, CONFLICTS_NEARBY)
+        return self.compare(node, target, conflicts)
 
     cdef int compare_cones(self, uint32_t node, Lit target, int64_t conflicts) except -1:
         self.collect(node, target, self.gates.size)
@@ -50,20 +50,41 @@ cdef class Window:
     cdef int compare(self, uint32_t node, Lit target, int64_t conflicts) except -1:
         """VIOLATED only if the window reaches the inputs, so that the difference is real."""
         cdef int verdict = PROVED
-        cdef int32_t other
         cdef Lit sign
         cdef Lit[2] lemma
-        for other in self.nodes.items[:self.nodes.size]:
-            self.introduce(other)
-        for other in self.nodes.items[:self.expanded]:
-            if not self.has_gate[other]:
-                self.load_gate(other)
-        self.prover.focus(self.nodes.items, self.nodes.size)
+        self.load()
         for sign in range(2):
             lemma = [positive(node) ^ sign, negated(target) ^ sign]
             if verdict == PROVED and lemma[1] != TRUE:
                 verdict = self.prover.prove(lemma, 1 + (lemma[1] != FALSE), conflicts)
         return UNDECIDED if verdict == VIOLATED and self.expanded < self.nodes.size else verdict
+
+    cdef int derive(self, const Lit* clause, uint32_t size) except -1:
+        """Writes to the proof a clause that follows from the gates below its first literal.
+
+        The window stays for the next clause, until the prover is cleared.
+        """
+        cdef uint32_t most_gates = SMALL_WINDOW
+        cdef Lit literal
+        while True:
+            for literal in clause[:size]:
+                self.introduce(variable_of(literal))
+            if self.has_gate[variable_of(clause[0])]:
+                if self.prover.prove(clause, size, most_gates) == PROVED:
+                    return 0
+                most_gates *= 4
+            self.collect(variable_of(clause[0]), FALSE, most_gates)
+            self.load()
+
+    cdef int load(self) except -1:
+        cdef int32_t node
+        for node in self.nodes.items[:self.nodes.size]:
+            self.introduce(node)
+        for node in self.nodes.items[:self.expanded]:
+            if not self.has_gate[node]:
+                self.load_gate(node)
+        self.prover.focus(self.nodes.items, self.nodes.size)
+        return 0
 
     cdef int collect(self, uint32_t node, Lit target, uint32_t most_gates) except -1:
         """Walks from both signals towards the inputs, breadth first."""
@@ -72,7 +93,7 @@ cdef class Window:
         cdef int32_t other
         cdef Lit signal
         self.nodes.size = self.inputs.size = self.expanded = 0
-        self.marks[FALSE] = True
+        self.marks[0] = True
         self.reach(node)
         self.reach(variable_of(target))
         while self.expanded < min(self.nodes.size, most_gates):
@@ -85,15 +106,15 @@ cdef class Window:
                 for signal in cube[1:1 + cube[0]]:
                     self.reach(variable_of(gates.image(signal)))
                 cube += 1 + cube[0]
-        self.marks[FALSE] = False
+        self.marks[0] = False
         for other in self.nodes.items[:self.nodes.size]:
-            self.marks[positive(other)] = False
+            self.marks[other] = False
         self.prover.engine.ticks += 4 * self.expanded
         return 0
 
     cdef inline int reach(self, int32_t node) except -1:
-        if not self.marks[positive(node)]:
-            self.marks[positive(node)] = True
+        if not self.marks[node]:
+            self.marks[node] = True
             push(&self.nodes, node)
         return 0
 
@@ -114,30 +135,12 @@ cdef class Window:
 
     cdef int load_clause(self, Lit output, const int32_t* cube) except -1:
         """Over the images of its literals."""
-        cdef bint satisfied = False, collapsed = False
         cdef Lit literal
         self.clause.size = 0
         push(&self.clause, output)
         for literal in cube[1:1 + cube[0]]:
-            literal = negated(self.gates.image(literal))
-            satisfied |= literal == TRUE or self.marks[negated(literal)]
-            collapsed |= self.marks[literal]
-            if literal > TRUE and not self.marks[literal]:
-                self.marks[literal] = True
-                push(&self.clause, literal)
-        for literal in self.clause.items[:self.clause.size]:
-            self.marks[literal] = False
-        if satisfied:
-            return 0
-        self.prover.add_clause(self.clause.items, self.clause.size)
-        return self.log_clause() if collapsed and self.proof is not None else 0
-
-    cdef int log_clause(self) except -1:
-        """With two literals merged into one, a clause propagates more than its original does."""
-        cdef uint32_t place
-        for place in range(self.clause.size):
-            self.clause.items[place] = encode(self.gates.literal_of(self.clause.items[place]))
-        return self.proof.add(self.clause.items, self.clause.size)
+            push(&self.clause, negated(self.gates.image(literal)))
+        return self.prover.add_clause(self.clause.items, self.clause.size)
 
     cdef int link(self, uint32_t node, Lit target) except -1:
         """Tells the prover of a merge, if clauses that it holds already mention the node."""

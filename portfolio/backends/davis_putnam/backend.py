@@ -33,7 +33,7 @@ def run(task: Task) -> Outcome:
             core = tuple(-literal for literal in clause) if assumed else None
             return Outcome(UNSAT, core=core, stats=database.stats)
     model = model_of(assumed, task.formula.num_variables)
-    return Outcome(SAT, reconstruction.extend(model), stats=database.stats)
+    return Outcome(SAT, engine.extend_model(reconstruction.steps(), model), stats=database.stats)
 
 
 DAVIS_PUTNAM = Backend(

@@ -20,6 +20,7 @@ cdef enum:
 cdef class Exchange:
     cdef readonly object formula
     cdef readonly uint32_t members
+    cdef readonly object snapshots  # None on one core, or where memory is short
     cdef object new_checker  # None outside the checking mode
     cdef uint8_t[::1] memory
     cdef uint64_t capacities[<int>TIERS]  # in words

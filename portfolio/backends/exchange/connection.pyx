@@ -7,16 +7,23 @@ every unit and equivalence, and the latest clauses of each other tier.
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 from posix.resource cimport RLIMIT_AS, getrlimit, rlimit
 from posix.unistd cimport getpid
 
-from portfolio.backends.exchange.ring cimport MAX_RECORD, MAX_SIZE, Ring, append, has_unread, take
+from portfolio.backends.exchange.ring cimport (
+    MAX_RECORD, MAX_SIZE, Ring, acquire_fence, append, has_unread, load_count, release_fence,
+    store_count, take,
+)
+from portfolio.formula.cnf cimport Formula, FormulaBuilder
 from portfolio.native.literals cimport Lit, decode, encode, negated, variable_of
 from portfolio.native.memory cimport Pool
 from portfolio.native.rng cimport scrambled
+from portfolio.native.vector cimport IntVector, reserve
 
 import mmap
 import os
+from contextlib import suppress
 
 cdef extern from *:
     """
@@ -48,12 +55,14 @@ cdef enum:
 
 CHECK_VARIABLE = "PORTFOLIO_CHECK_EXCHANGE"
 
+include "snapshot.pxi"
+
 
 @cython.final
 cdef class Exchange:
     """Made before the first fork. Its memory is only taken up as it is written."""
 
-    def __cinit__(self, formula, uint32_t members, checked=None):
+    def __cinit__(self, formula, uint32_t members, checked=None, bint snapshots=False):
         self.formula = formula
         if os.environ.get(CHECK_VARIABLE) == "1" if checked is None else checked:
             from portfolio.backends.exchange.checking import ImplicationChecker
@@ -74,6 +83,10 @@ cdef class Exchange:
             self.memory = mmap.mmap(-1, CACHE_LINE + self.members * self.outbox_bytes)
         except OSError:  # the members can do without each other
             self.members, self.memory = 0, mmap.mmap(-1, CACHE_LINE)
+        size = max(SNAPSHOT_ROOM * formula.nbytes, LEAST_SNAPSHOT_BYTES)
+        if snapshots and size <= limit.rlim_cur // PARTS_OF_ADDRESS_SPACE:
+            with suppress(OSError):
+                self.snapshots = Snapshots(size)
 
     cdef Ring ring(self, uint32_t member, int tier) noexcept:
         cdef uint8_t* outbox = &self.memory[CACHE_LINE + member * self.outbox_bytes]

@@ -84,7 +84,6 @@ cdef class Database:
         self.num_variables = formula.num_variables
         self.proof = proof
         self.reconstruction = Reconstruction()
-        self.reconstruction.num_variables = formula.num_variables
         self.pool = Pool()
         self.occurrences = <OccurrenceList*>self.pool.zeroed(2 * slots, sizeof(OccurrenceList))
         self.values = <int8_t*>self.pool.zeroed(2 * slots, sizeof(int8_t))

@@ -21,11 +21,17 @@ class Simplified(NamedTuple):
     formula: Formula
     """Over the same variables. It may have no clauses; if refuted, it is the empty clause."""
     unsatisfiable: bool
-    extend: Callable[[bytes], bytes]
-    """Turns a model of `formula` into one of the original that agrees on frozen variables."""
+    steps: bytes
+    """The removed clauses that `extend` needs."""
     stats: Stats
     replacements: memoryview = memoryview(b"").cast("i")
     """Pairs of encoded literals that are equal in every model of the original. 0 is true."""
+
+    def extend(self, model: bytes) -> bytes:
+        """Turns a model of `formula` into one of the original that agrees on frozen variables."""
+        if len(model) <= self.formula.num_variables:
+            raise ValueError("the model does not give every variable")
+        return engine.extend_model(self.steps, model)
 
     def units(self) -> list[int]:
         pairs = zip(self.replacements[::2], self.replacements[1::2], strict=True)
@@ -44,14 +50,14 @@ def simplify(
     the same assignments to them as the original. The proof gets all but the final empty clause.
     """
     if not settings["simplify"]:
-        return Simplified(formula, False, bytes, {})
+        return Simplified(formula, False, b"", {})
     database = engine.Database(formula, frozen, proof)
     _Pipeline(database, settings, formula.num_literals).run()
     remaining, reconstruction = engine.finish(database)
     return Simplified(
         remaining,
         database.unsatisfiable,
-        reconstruction.extend,
+        reconstruction.steps(),
         database.stats,
         database.replacements(),
     )

@@ -73,7 +73,7 @@ def test_damaged_miters_keep_their_answers(first_ticks, monkeypatch):
         clauses = scrambled(multiplier_miter(6), rng.random())
         rng.choice(clauses)[0] *= -1
         settings = random_settings(rng) | {"simplify": True, "equivalences": True, "sweep": True}
-        outcome = solve_and_check_proof(clauses, settings)
+        outcome = solve_and_check_proof(clauses, settings | {"lucky": False})
         assert outcome.status == ("SAT" if minisat_satisfiable(clauses) else "UNSAT")
         merged += outcome.stats["swept_equivalences"]
     assert merged > 100
