@@ -49,7 +49,7 @@ def test_shortens_the_proof_of_the_pigeonhole_principle():
 
 
 def test_a_model_has_only_the_variables_of_the_input():
-    outcome = solve(pigeonhole(10, 10))
+    outcome = solve(pigeonhole(10, 10), {"lucky": False})
     assert outcome.stats["added_variables"] > 0
     assert len(outcome.model) == 101
 

@@ -61,7 +61,7 @@ class _Run:
         self.engine = Engine(task._replace(report=self.check_in))
         self.circuit = CircuitReasoning(task, self.report)
         self.neighbourhoods = NeighbourhoodTurns(task, self.report)
-        self.snapshots = task.exchange and task.exchange.exchange.snapshots
+        self.snapshots = task.exchange.exchange.snapshots if task.exchange else None
         self.steps = b""  # from a model of the engine's formula to one of the input
         self.searched = 0  # ticks, up to the last simplification
         self.units: set[int] = set()  # for a new start from a swept formula

@@ -14,8 +14,8 @@ _MOST_VARIABLES = 8192
 # that finds nothing. One merge tends to lead to the next, so each earns further ticks.
 _SHARE = 0.04
 _LEAST_SHARE = 0.005
-_REWARD = 100_000
-_MOST_REWARD_SHARE = 0.4
+_REWARD = 200_000
+_MOST_REWARD_SHARE = 0.5
 
 
 class NeighbourhoodTurns:

@@ -9,6 +9,7 @@ cdef enum:
     LONGEST_NEIGHBOUR = 32  # literals
     CLAUSES_PER_VARIABLE = 4  # the most in a neighbourhood
     INNER_PART = 4
+    FEWEST_NEIGHBOURS = 100
 
 
 cdef struct Neighbour:
@@ -31,7 +32,7 @@ cdef class NeighbourhoodSweeper:
     cdef IntVector candidates
     cdef IntVector clause
     cdef FormulaBuilder lemmas
-    cdef uint32_t most_variables
+    cdef uint32_t usual_variables, most_variables  # in a neighbourhood; in the one at hand
     cdef int32_t centre
     cdef readonly int64_t merged
 
@@ -39,7 +40,7 @@ cdef class NeighbourhoodSweeper:
         cdef int32_t variable
         self.formula, self.occurrences = formula, Occurrences(formula)
         self.prover, self.lemmas = Prover(task, formula.num_variables), FormulaBuilder()
-        self.most_variables = most_variables
+        self.usual_variables = most_variables
         self.pool = Pool()
         self.neighbours = <Neighbour*>self.pool.zeroed(formula.num_variables + 1, sizeof(Neighbour))
         self.is_taken = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
@@ -79,6 +80,7 @@ cdef class NeighbourhoodSweeper:
             if self.centre == self.formula.num_variables:
                 return False
             self.centre += 1
+        self.most_variables = self.usual_variables
         self.sweep_around(self.centre)
         if self.merged == merged:
             for variable in self.variables.items[:1 + self.variables.size // INNER_PART]:
@@ -99,7 +101,12 @@ cdef class NeighbourhoodSweeper:
         cdef int32_t variable
         self.gather(centre)
         prover.draw_phases()
-        if prover.prove(NULL, 0, NEIGHBOURHOOD_CONFLICTS) != VIOLATED:
+        cdef int verdict = prover.prove(NULL, 0, NEIGHBOURHOOD_CONFLICTS)
+        if verdict == UNDECIDED and self.most_variables > FEWEST_NEIGHBOURS:
+            # So large a part is as hard as the formula itself.
+            self.most_variables = min(self.most_variables, self.variables.size) // 2 + 1
+            return self.sweep_around(centre)
+        if verdict != VIOLATED:
             return 0
         self.candidates.size = 0
         for variable in self.variables.items[:self.variables.size]:

@@ -47,7 +47,7 @@ def test_all_that_it_finds_follows_from_the_formula():
 def test_refutes_a_simplified_miter_with_a_proof():
     clauses = multiplier_miter(10)
     settings = {"sweep": False, "enumerate": False, "simplify_effort": 100.0}
-    settings |= {"simplify_interval": 300, "max_conflicts": 8000}
+    settings |= {"eliminate": False, "simplify_interval": 300, "max_conflicts": 8000}
     outcome = solve_and_check_proof(clauses, settings)
     assert outcome.status == "UNSAT"
     assert outcome.stats["neighbourhood_equivalences"] > 10

@@ -53,7 +53,7 @@ PARAMETERS = (
 class _Run:
     def __init__(self, task: Task, objective: Objective) -> None:
         self.task, self.board = task, objective.board
-        self.hard = hard = Simplified(task.formula, False, bytes, {})
+        self.hard = hard = Simplified(task.formula, False, b"", {})
         self.engine = Engine(hard.formula, objective.soft, objective.weights, task.seed)
         # Simplifying takes gates apart, and then a circuit's repair runs into conflicts.
         if self.engine.unblocked > _MOST_UNBLOCKED_IN_CIRCUIT * hard.formula.num_variables:
