@@ -51,6 +51,7 @@ INSTANCES: list[tuple[str, Source]] = [
     ("colour-sum", (families.colour_sum, 250, 25, 14)),
     ("school", (timetables.school, 6, 14)),
     ("circuit", (families.circuit, 100_000, 780_000, 3_000_000, 10)),
+    ("set-cover", (families.set_cover, 1000, 200, 50, 100)),
     ("seating", "s553-p28-tgs8-mt6-tabs5-4-6.wcnf.xz"),
     ("min-sum-colouring", "g678-n62-p3.wcnf.xz"),
     ("alloy-max", "course_30_40_3_6.wcnf.xz"),

@@ -70,6 +70,16 @@ def independent_set(rng: Random, vertices: int, degree: float, heaviest: int) ->
         yield rng.randint(1, heaviest), [vertex]
 
 
+def set_packing(rng: Random, bids: int, goods: int) -> Rows:
+    """An auction: each bid is for a few goods, and no good is sold twice."""
+    bundles = [set(rng.sample(range(goods), rng.randint(2, 6))) for _ in range(bids)]
+    for first, second in combinations(range(bids), 2):
+        if bundles[first] & bundles[second]:
+            yield "h", [-first - 1, -second - 1]
+    for bid, bundle in enumerate(bundles, 1):
+        yield len(bundle) * rng.randint(500, 1500), [bid]
+
+
 def facility_location(rng: Random, sites: int, customers: int) -> Rows:
     """Sites cost to open, and each customer pays the distance to the one that serves it."""
     places = [complex(rng.random(), rng.random()) for _ in range(sites + customers)]

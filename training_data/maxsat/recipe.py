@@ -60,6 +60,7 @@ SYNTHETIC: Table = {
                          (800, 150, 30, 20)],
     families.independent_set: [(100, 40, 1), (120, 10, 200), (200, 100, 50), (300, 3, 1),
                                (5000, 2, 100), (20_000, 8, 200)],
+    families.set_packing: [(250, 60), (300, 90), (350, 70), (450, 85)],
     families.facility_location: [(8, 20), (15, 40), (60, 300)],
     families.timetable: [(30, 4, 7), (100, 5, 6), (400, 6, 8), (2000, 8, 20)],
     families.preferences: [(*_bmc("queue", 6, 14, True), 150, 1),
