@@ -33,7 +33,7 @@ _SIZE_WORTH_FACTORING = 0.75
 _FOLLOWER_CONFLICTS = 300
 _FOLLOWER_PATIENCE = 10
 _FOLLOWER_TICKS = 100_000_000
-_FOLLOWER_TICKS_PER_LITERAL = 1000
+_FOLLOWER_TICKS_PER_LITERAL = 300
 
 
 class _DecidedError(Exception):
@@ -61,7 +61,9 @@ class _Run:
         self.engine = Engine(task._replace(report=self.check_in))
         self.circuit = CircuitReasoning(task, self.report)
         self.neighbourhoods = NeighbourhoodTurns(task, self.report)
-        self.snapshots = task.exchange.exchange.snapshots if task.exchange else None
+        # There is one place for snapshots, and a brief run of `dlis-luby` must not claim it.
+        shares = task.settings["branching"] == "vsids"
+        self.snapshots = task.exchange.exchange.snapshots if task.exchange and shares else None
         self.steps = b""  # from a model of the engine's formula to one of the input
         self.searched = 0  # ticks, up to the last simplification
         self.units: set[int] = set()  # for a new start from a swept formula

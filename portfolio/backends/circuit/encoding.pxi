@@ -17,6 +17,7 @@ cdef class Encoder:
         self.proof = task.proof
         if self.proof is not None:
             self.window = Window(classes, task)
+            self.window.is_opaque = mapping.is_wide
 
     def __dealloc__(self):
         release(&self.steps)
@@ -54,13 +55,14 @@ cdef class Encoder:
         return 0
 
     cdef int encode_gate(self, uint32_t node) except -1:
-        if self.mapping.nodes[node].is_wide:
+        if self.mapping.is_wide[node]:
             return self.copy_gate(node)
         cdef const Cut* cut = &self.mapping.nodes[node].best
         cdef uint32_t cube, bit
         cdef Cover cover
         cdef Lit sign
         if self.proof is not None:
+            PyErr_CheckSignals()
             self.window.prover.clear()
         for sign in range(2):
             cover = cover_of(~cut.table if sign else cut.table)

@@ -37,7 +37,7 @@ cdef struct MappedNode:
     uint32_t users  # in the latest choice of gates
     uint32_t last_user  # in the netlist
     uint32_t slot  # where its cuts are, until the last user has had them
-    bint is_root, is_wide
+    bint is_root
 
 
 cdef struct CountedTable:
@@ -103,6 +103,7 @@ cdef class Mapping:
     cdef Gates gates
     cdef Pool pool
     cdef MappedNode* nodes
+    cdef uint8_t* is_wide  # by node: whether it has too many inputs to lie within a cut
     cdef uint8_t* is_constraint  # by clause: whether it is no part of a gate
     cdef uint32_t constraints
     cdef Cuts* slots
@@ -120,6 +121,7 @@ cdef class Mapping:
         cdef int32_t literal
         self.gates, self.pool = gates, Pool()
         self.nodes = <MappedNode*>self.pool.zeroed(gates.size + 1, sizeof(MappedNode))
+        self.is_wide = <uint8_t*>self.pool.zeroed(gates.size + 1, sizeof(uint8_t))
         self.counted = <CountedTable*>self.pool.zeroed(REMEMBERED_TABLES, sizeof(CountedTable))
         self.is_constraint = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
         memset(self.is_constraint, True, formula.num_clauses)
@@ -175,7 +177,7 @@ cdef class Mapping:
                 self.nodes[node].last_user = node
             if not (self.nodes[node].last_user and self.is_gate(node)):
                 continue
-            self.nodes[node].is_wide = not self.read_fanin(node)
+            self.is_wide[node] = not self.read_fanin(node)
             clauses += gates.clause_count(node)
             cube = gates.cubes.items + gates.gates[node].start
             while cube != gates.cubes.items + gates.gates[node].middle:
@@ -184,7 +186,7 @@ cdef class Mapping:
                     below.last_user = max(below.last_user, node)
                     below.expected_users += below.users != node
                     below.users = node  # so that this gate counts once
-                    below.is_root |= self.nodes[node].is_wide
+                    below.is_root |= self.is_wide[node]
                 cube += 1 + cube[0]
         return clauses
 
@@ -218,7 +220,7 @@ cdef class Mapping:
         cdef Cut cut
         cdef uint32_t below
         cuts.size = cut.size = 0
-        if self.is_gate(node) and not mapped.is_wide:
+        if self.is_gate(node) and not self.is_wide[node]:
             self.read_fanin(node)
             self.combine(node, &cuts, &cut, 0)
             mapped.best = cuts.items[0]
@@ -298,7 +300,7 @@ cdef class Mapping:
         for node in range(self.gates.size, 0, -1):
             mapped = self.nodes + node
             if mapped.users and self.is_gate(node):
-                if mapped.is_wide:
+                if self.is_wide[node]:
                     clauses += self.gates.clause_count(node)
                     continue
                 clauses += self.clauses_for(mapped.best.table)

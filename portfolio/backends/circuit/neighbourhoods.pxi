@@ -8,6 +8,7 @@ cdef enum:
     NEIGHBOURHOOD_CONFLICTS = 200
     LONGEST_NEIGHBOUR = 32  # literals
     CLAUSES_PER_VARIABLE = 4  # the most in a neighbourhood
+    TICKS_PER_NEIGHBOUR = 4000  # the most for comparisons; it bounds the overrun of a turn
     INNER_PART = 4
     FEWEST_NEIGHBOURS = 100
 
@@ -114,7 +115,8 @@ cdef class NeighbourhoodSweeper:
             self.neighbours[variable].head = 0
             push(&self.candidates, variable)
         self.split()
-        while self.candidates.size and not prover.engine.refuted:
+        cdef int64_t deadline = prover.engine.ticks + TICKS_PER_NEIGHBOUR * self.variables.size
+        while self.candidates.size and not prover.engine.refuted and prover.engine.ticks < deadline:
             self.compare_last_candidate()
         return 0
 

@@ -12,6 +12,7 @@ cdef enum:
 cdef class Window:
     cdef Gates gates
     cdef const uint8_t* phases
+    cdef const uint8_t* is_opaque  # by node, or NULL: gates that it never looks into
     cdef Prover prover
     cdef Pool pool
     cdef uint8_t* has_gate  # by node: if the prover has it, whether with its clauses
@@ -81,7 +82,7 @@ cdef class Window:
         for node in self.nodes.items[:self.nodes.size]:
             self.introduce(node)
         for node in self.nodes.items[:self.expanded]:
-            if not self.has_gate[node]:
+            if not (self.has_gate[node] or self.hides(node)):
                 self.load_gate(node)
         self.prover.focus(self.nodes.items, self.nodes.size)
         return 0
@@ -99,6 +100,8 @@ cdef class Window:
         while self.expanded < min(self.nodes.size, most_gates):
             other = self.nodes.items[self.expanded]
             self.expanded += 1
+            if self.hides(other):
+                continue
             if gates.is_input(other):
                 push(&self.inputs, other)
             cube = gates.cubes.items + gates.gates[other].start
@@ -111,6 +114,9 @@ cdef class Window:
             self.marks[other] = False
         self.prover.engine.ticks += 4 * self.expanded
         return 0
+
+    cdef inline bint hides(self, int32_t node) noexcept:
+        return self.is_opaque != NULL and self.is_opaque[node]
 
     cdef inline int reach(self, int32_t node) except -1:
         if not self.marks[node]:
