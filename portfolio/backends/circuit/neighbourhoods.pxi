@@ -16,8 +16,8 @@ cdef enum:
 cdef struct Neighbour:
     Lit image  # the variable itself, or the literal or constant that replaces it
     int32_t next_merged  # the variables with one image form a cycle
-    int32_t head  # the first candidate of its class; 0 for the constants
-    int32_t successor  # as a head in a split: the first candidate to leave its class, or -1
+    int32_t head  # the first variable of its class; 0 for the constants
+    int32_t successor  # as a head in a split: the first variable to leave its class, or -1
     bint phase  # in the first model
 
 
@@ -30,7 +30,6 @@ cdef class NeighbourhoodSweeper:
     cdef Neighbour* neighbours  # by variable
     cdef uint8_t* is_taken  # by clause
     cdef IntVector variables, clauses  # of the neighbourhood
-    cdef IntVector candidates
     cdef IntVector clause
     cdef FormulaBuilder lemmas
     cdef uint32_t usual_variables, most_variables  # in a neighbourhood; in the one at hand
@@ -52,7 +51,6 @@ cdef class NeighbourhoodSweeper:
     def __dealloc__(self):
         release(&self.variables)
         release(&self.clauses)
-        release(&self.candidates)
         release(&self.clause)
 
     @property
@@ -109,15 +107,16 @@ cdef class NeighbourhoodSweeper:
             return self.sweep_around(centre)
         if verdict != VIOLATED:
             return 0
-        self.candidates.size = 0
         for variable in self.variables.items[:self.variables.size]:
             self.neighbours[variable].phase = prover.value(variable) > 0
             self.neighbours[variable].head = 0
-            push(&self.candidates, variable)
         self.split()
         cdef int64_t deadline = prover.engine.ticks + TICKS_PER_NEIGHBOUR * self.variables.size
-        while self.candidates.size and not prover.engine.refuted and prover.engine.ticks < deadline:
-            self.compare_last_candidate()
+        for variable in self.variables.items[:self.variables.size]:
+            while self.compare(variable) == VIOLATED:
+                self.split()
+            if prover.engine.refuted or prover.engine.ticks > deadline:
+                break
         return 0
 
     cdef int gather(self, int32_t centre) except -1:
@@ -169,8 +168,8 @@ cdef class NeighbourhoodSweeper:
             push(&self.variables, variable)
         return 0
 
-    cdef int compare_last_candidate(self) except -1:
-        cdef int32_t variable = self.candidates.items[self.candidates.size - 1]
+    cdef int compare(self, int32_t variable) except -1:
+        """With the head of its class. Merges the two if they are equal."""
         cdef Neighbour* neighbour = self.neighbours + variable
         cdef Lit target = positive(neighbour.head) | (
             neighbour.phase ^ self.neighbours[neighbour.head].phase
@@ -183,19 +182,17 @@ cdef class NeighbourhoodSweeper:
             if verdict == PROVED and lemma[1] != TRUE:
                 self.prover.draw_phases()
                 verdict = self.prover.prove(lemma, 1 + (lemma[1] != FALSE), NEIGHBOURHOOD_CONFLICTS)
-        if verdict == VIOLATED:
-            self.split()
-            return 0
-        pop(&self.candidates)
-        return self.merge(variable, target) if verdict == PROVED else 0
+        if verdict == PROVED:
+            self.merge(variable, target)
+        return verdict
 
     cdef void split(self) noexcept:
-        """Regroups the candidates by the latest model."""
+        """Regroups the variables by the latest model."""
         cdef Neighbour* neighbour
         cdef Neighbour* head
         cdef int32_t variable
         self.neighbours[0].successor = -1
-        for variable in self.candidates.items[:self.candidates.size]:
+        for variable in self.variables.items[:self.variables.size]:
             neighbour = self.neighbours + variable
             neighbour.successor = -1
             head = self.neighbours + neighbour.head
@@ -203,7 +200,7 @@ cdef class NeighbourhoodSweeper:
                 if head.successor < 0:
                     head.successor = variable
                 neighbour.head = head.successor
-        self.prover.engine.ticks += self.candidates.size // 4
+        self.prover.engine.ticks += self.variables.size // 4
 
     cdef inline bint has_flipped(self, int32_t variable) noexcept:
         return variable and (self.prover.value(variable) > 0) != self.neighbours[variable].phase
