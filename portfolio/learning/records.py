@@ -2,7 +2,9 @@
 
 import hashlib
 import math
+import os
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from types import MappingProxyType
@@ -132,8 +134,21 @@ def member_key(member: Member, backend: Backend) -> str:
         return f"{COMMAND} {digest.hexdigest()[:16]}"
     defaults = resolve(backend.parameters, {})
     settings = sorted(resolve(backend.parameters, member.settings).items())
-    changed = [f"{name}={value}".lower() for name, value in settings if value != defaults[name]]
+    paths = {parameter.name for parameter in backend.parameters if parameter.is_path}
+    changed = [
+        f"{name}={_file_key(value) if name in paths else str(value).lower()}"
+        for name, value in settings
+        if value != defaults[name]
+    ]
     return " ".join([backend.name, *changed])
+
+
+def _file_key(path: str) -> str:
+    """With a hash of the content, since runs say nothing of a later file at the same path."""
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as file:
+            return f"{path}#{hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
+    return path
 
 
 def improvements_text(run: Run) -> str:

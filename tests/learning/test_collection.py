@@ -144,3 +144,16 @@ def test_a_bad_members_file_says_why(tmp_path, cnf_file, text, message):
     (members := tmp_path / "members.toml").write_text(text)
     with pytest.raises(portfolio.InputError, match=message):
         portfolio.collect(cnf_file([[1]]), data=tmp_path / "store", members=members)
+
+
+def test_members_with_other_weights_share_no_runs(tmp_path):
+    def key(name):
+        return Candidate.of(Member("n", "neurosat", {"weights": str(tmp_path / name)})).key
+
+    assert key("Mine") != key("mine")
+    (tmp_path / "w").write_text("first")
+    first = key("w")
+    assert key("w") == first
+    (tmp_path / "w").write_text("retrained")
+    assert key("w") != first
+    assert Candidate.of(Member("p", "parity", {"fallback": False})).key == "parity fallback=false"
