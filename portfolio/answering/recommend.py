@@ -18,6 +18,7 @@ from portfolio.solving.planning.chances import first_try_seconds
 from portfolio.solving.runner import Observer
 from portfolio.solving.selector.explain import Choice
 from portfolio.solving.selector.selector import consult
+from portfolio.solving.selector.stored import OtherProblemError
 from portfolio.solving.strategy import forecast_of
 from portfolio.solving.tuned_forecast import TunedForecast
 
@@ -67,12 +68,17 @@ def recommendations(
     forecasts = {kind: forecast_of(Observer(), Needs(), model) for kind in ("sat", "maxsat")}
     for file in map(str, find_readable(paths, skip)):
         try:
-            instance = without_gaps(read_instance(file, maxsat=maxsat, warn=warn))
-            problem = "sat" if isinstance(instance, Formula) else "maxsat"
+            instance = read_instance(file, maxsat=maxsat, warn=warn)
+        except InputError as error:
+            skip(error)
+            continue
+        problem = "sat" if isinstance(instance, Formula) else "maxsat"
+        # A fault in the model is no fault of one formula, and ends the call.
+        try:
             forecasts[problem].prepare(problem)
-            members, reasons = _advice(forecasts[problem], instance)
-        except (InputError, UsageError) as error:
-            skip(InputError(f"{file}: {str(error).removeprefix(f'{file}: ')}"))
+            members, reasons = _advice(forecasts[problem], without_gaps(instance))
+        except (OtherProblemError, UsageError) as error:
+            skip(InputError(f"{file}: {error}"))
         except MemoryError:
             skip(InputError(f"{file}: measuring it takes more memory than there is"))
         else:

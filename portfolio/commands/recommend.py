@@ -59,9 +59,16 @@ def _text(recommendation: Recommendation, maxsat: bool) -> str:
         lines.append(_wrapped(label, describe(each["backend"], each["settings"])))
     if best["backend"] != "command":
         flags = ["--maxsat"] * maxsat + solve_flags(best["backend"], best["settings"])
-        command = shlex.join(["portfolio", "solve", recommendation.file, *flags])
+        command = shlex.join(["portfolio", "solve", _as_argument(recommendation.file), *flags])
         lines += ["", f"  To run the first alone: {printable(command)}"]
     return "\n".join(lines)
+
+
+def _as_argument(file: str) -> str:
+    """A name must not pass for a flag. One that has to be escaped to be shown cannot be pasted."""
+    if not file.isprintable():
+        return "FILE"
+    return f"./{file}" if file.startswith("-") and file != "-" else file
 
 
 def _wrapped(label: str, text: str) -> str:

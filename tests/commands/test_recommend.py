@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 from dataclasses import asdict
 from pathlib import Path
 
@@ -101,3 +102,20 @@ def test_a_users_model_or_tuned_settings_rank_their_own_members(cnf_file):
     assert first(pigeonhole(4, 3), "tuning/samples/format-1.tuned") == "walksat-tuned"
     with pytest.raises(portfolio.InputError, match="the model is for MaxSAT"):
         first([[1]], "learning/samples/format-2-maxsat.model")
+
+
+def test_a_damaged_model_is_reported_once_and_no_formula_is_blamed(xors, tmp_path, capsys):
+    sound = (TESTS / "learning/samples/format-3.model").read_bytes()
+    (tmp_path / "cut").write_bytes(sound[:-1])
+    for model in (tmp_path / "cut", tmp_path):
+        assert main(["recommend", str(xors), str(xors.parent), "--model", str(model)]) == 1
+        (message,) = capsys.readouterr().err.splitlines()
+        assert message.startswith(f"portfolio: {model}: ")
+
+
+def test_the_command_runs_as_it_is_printed(xors, capsys, monkeypatch):
+    monkeypatch.chdir(xors.parent)
+    xors.rename("-it's $odd.cnf")
+    assert main(["recommend", "."]) == 0
+    _, *arguments = shlex.split(capsys.readouterr().out.partition("the first alone: ")[2])
+    assert main(arguments) == 20

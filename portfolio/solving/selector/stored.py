@@ -23,6 +23,10 @@ PROBLEM_NAMES = {"sat": "SAT", "maxsat": "MaxSAT"}
 _SNIFFED_BYTES = 4096
 
 
+class OtherProblemError(InputError):
+    """The model is sound, but for MaxSAT where the formula is SAT, or the other way round."""
+
+
 class Opening(NamedTuple):
     """The member that starts alone on formulas of the size of the user's own."""
 
@@ -63,7 +67,8 @@ class StoredModel:
                 raise ValueError("`opening` is out of range, or does not fit the other parts")
         if own != problem:
             trained, given = PROBLEM_NAMES[own], PROBLEM_NAMES[problem]
-            raise InputError(f"{self.name}: the model is for {trained}, but the formula is {given}")
+            cause = f"the model is for {trained}, but the formula is {given}"
+            raise OtherProblemError(f"{self.name}: {cause}")
 
     @contextmanager
     def reporting_faults(self) -> Iterator[None]:
