@@ -23,12 +23,17 @@ def groups_for(instance: "Formula | WeightedFormula") -> tuple[str, ...]:
     return _GRAPHS + (_CONSTRAINTS if isinstance(instance, Formula) else (MAXSAT_GROUP,))
 
 
+def is_tiny(features: Mapping[str, float | None]) -> bool:
+    return (features.get("variables") or 0) < _FEWEST_VARIABLES
+
+
 def describe(features: Mapping[str, float | None]) -> list[str]:
     variables, clauses = (round(features.get(name) or 0) for name in ("variables", "clauses"))
     size = f"It has {_counted(variables, 'variable')} and {_counted(clauses, 'clause')}"
-    if variables < _FEWEST_VARIABLES:
+    if is_tiny(features):
         return [f"{size}, too few to speak of structure."]
-    lines = [f"{size}, of {shown('', features['clause_length_mean'] or 0)} literals on average."]
+    length = shown("clause_length_mean", features["clause_length_mean"] or 0)
+    lines = [f"{size}, of {length} literal{'s' * (length != '1')} on average."]
     if kind := kind_of(features):
         lines.append(f'Its kind of structure is "{kind.name}": {kind.meaning}.')
     return [

@@ -1,5 +1,6 @@
 """Features in plain words, for advice and for the report. Solving loads this only when asked."""
 
+import re
 from functools import cache
 
 from portfolio.features.extract import ALL_GROUP_NAMES, get_group
@@ -89,5 +90,8 @@ def shown(name: str, value: float) -> str:
 
 def statement(name: str, value: float) -> str:
     """Part of a sentence about a formula, for one of the `STATEMENTS`."""
-    text = shown(name, value)
-    return STATEMENTS[name].format({"0%": "none", "100%": "all"}.get(text, text))
+    text, template = shown(name, value), STATEMENTS[name]
+    if text == "1":
+        template = template.replace("occurs {} times", "occurs once")
+        template = re.sub(r"({} (hard |soft )?(clause|literal|variable))s", r"\1", template)
+    return template.format({"0%": "none", "100%": "all"}.get(text, text))

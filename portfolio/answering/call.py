@@ -141,7 +141,8 @@ class Call:
         """The options for the portfolio's part in a series of calls, which keeps these limits."""
         self._strategy.prepare("sat")
         self._explanation = [
-            f"Portfolio picked {IN_PROCESS} in this process, and the others for where it is slow."
+            f"Portfolio picked {IN_PROCESS}, which keeps what it learns from one call to the next.",
+            "A call that takes long brings in the other members.",
         ]
         given = self.options
         return Options(jobs=given.jobs, seed=given.seed, model=given.model, members=given.members)

@@ -9,7 +9,11 @@ import pytest
 import portfolio
 from portfolio.commands.main import main
 from portfolio.features.extract import ALL_GROUP_NAMES, get_group
+from portfolio.features.words import statement
 from portfolio.formula.writer import write_dimacs
+from portfolio.solving.member import Member
+from portfolio.solving.planning.chances import Chances
+from portfolio.solving.selector.explain import Choice
 from portfolio.solving.selector.selector import shipped_model
 from tests.support import pigeonhole, random_ksat
 
@@ -72,11 +76,27 @@ def test_maxsat_has_its_own_members(cnf_file):
     assert_plain(advice.reasons)
 
 
+def test_the_prover_in_the_reasons_is_the_one_that_ranks_first():
+    steady, long_shot, other = (Member(name, name, {}) for name in ("a", "b", "c"))
+    needs = [[1.0, 2.0, 2.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]]
+    chances = Chances([steady, long_shot, other], needs, [0.25, 0.45, 0.3], {"c": 0.2})
+    choice = Choice(shipped_model("maxsat"), {}, None, chances, 1.0)
+    assert choice.ranking()[0] == steady
+    assert choice.reasons()[1].startswith("For the proof, it picked a for its expected time")
+
+
+def test_one_of_a_thing_is_singular():
+    assert statement("soft_density", 1) == "it has 1 soft clause for each variable in them"
+    assert statement("degree_mean", 1.0) == "a variable occurs once on average"
+    assert statement("clause_length_max", 11) == "its longest clause has 11 literals"
+
+
 @pytest.mark.parametrize("text", ["p cnf 0 0\n", "p cnf 1 1\n0\n", "1 -1 0\n", "h 1 0\n", "3 0\n"])
 def test_a_formula_without_structure_still_gets_a_ranking(tmp_path, text):
     (path := tmp_path / ("a.wcnf" if text[0] in "h3" else "a.cnf")).write_text(text)
     (advice,) = portfolio.recommend(path)
     assert advice.ranking and "too few to speak of structure" in advice.reasons[-1]
+    assert not re.search("typical|like ", " ".join(advice.reasons))
 
 
 def test_a_bad_file_does_not_stop_the_others(xors, tmp_path, capsys):

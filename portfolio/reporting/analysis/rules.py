@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.inspection import permutation_importance
 from sklearn.tree import DecisionTreeClassifier
 
-from portfolio.features.words import STATEMENTS, meaning, shown
+from portfolio.features.words import STATEMENTS, is_share, meaning
 from portfolio.learning.dataset import Dataset, Flags, Floats, Indices, random_folds
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import NOBODY, Runs
@@ -112,7 +112,7 @@ def _rules(tree: Any, node: int, points: Floats, names: list[str], path: _Rule) 
 
 def _condition(name: str, is_upper: bool, limit: float) -> str:
     template = STATEMENTS.get(name)
-    value = f"{100 * limit:.10g}%" if shown(name, 0.5) == "50%" else f"{limit:,.10g}"
+    value = f"{100 * limit:.10g}%" if is_share(name) else f"{limit:,.10g}"
     bound = f"{'at most' if is_upper else 'more than'} {value}"
     if template is None:
         return f"{name} is {bound}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from math import inf, log, sqrt
 from typing import NamedTuple
 
-from portfolio.features.description import sentence
+from portfolio.features.description import is_tiny, sentence
 from portfolio.features.words import SIZE_FEATURES, STATEMENTS, is_share, shown, statement
 from portfolio.solving.member import COMMAND, Member, backend_of
 from portfolio.solving.planning.chances import Chances, first_try_seconds
@@ -19,6 +19,8 @@ _NEVER = 1000
 # On the scale of ranks: a value any nearer to the median sets no formula apart.
 _UNUSUAL = 0.15
 _LEAST_SHARE_APART = 0.05
+# Random formulas of one kind differ by this much in a dispersion.
+_LEAST_DISPERSION_APART = 0.25
 _ON_LENGTHS = ("unit", "binary", "ternary")
 
 
@@ -30,11 +32,14 @@ class Choice(NamedTuple):
     unit: float
 
     def ranking(self) -> list[Member]:
+        """Where a MaxSAT proof is unlikely, those that should find the best solutions lead."""
+        shares = {} if self._expects_proof() else self.chances.shares
+        return sorted(self._by_time(), key=lambda member: -shares.get(member.name, 0))
+
+    def _by_time(self) -> list[Member]:
         """A member that is more likely than not the fastest comes first. The rest go by their
-        expected logarithm of time, so that a long shot does not pass a steady second. Where a
-        MaxSAT proof is unlikely, those that should find the best solutions come before them all."""
-        chances = self.chances
-        winners, shares = chances.likely_winners(), {} if self._expects_proof() else chances.shares
+        expected logarithm of time, so that a long shot does not pass a steady second."""
+        chances, winners = self.chances, self.chances.likely_winners()
         lags = dict.fromkeys(winners, 0.0)
         for weight, *needs in zip(chances.weights, *chances.needs, strict=True):
             times = [1 + need if need >= 0 else inf for need in needs]
@@ -43,11 +48,7 @@ class Choice(NamedTuple):
                 lags[member.name] += weight * log(
                     min(time / best, _NEVER) if time < inf else _NEVER
                 )
-
-        def order(member: Member) -> tuple[float, bool, float]:
-            return -shares.get(member.name, 0), winners[member.name] <= 0.5, lags[member.name]
-
-        return sorted(chances.members, key=order)
+        return sorted(chances.members, key=lambda m: (winners[m.name] <= 0.5, lags[m.name]))
 
     def _expects_proof(self) -> bool:
         limit = self.model.cutoff / first_try_seconds(0)
@@ -55,12 +56,14 @@ class Choice(NamedTuple):
         return sum(w for w, *needs in scenarios if any(0 <= n < limit for n in needs)) > 0.5
 
     def reasons(self) -> list[str]:
+        if is_tiny(self.features):
+            return list(self._picks())
         return [*self._picks(), *self._distinctions(), self._likeness()]
 
     def _picks(self) -> Iterator[str]:
         winners, finders = self.chances.likely_winners(), self.chances.shares
+        first = self._by_time()[0]
         if self.model.anytime is None:
-            first = self.ranking()[0]
             yield f"The model picked {_odds(first.name, winners)}."
             complete = {member.name for member in self.chances.members if _can_refute(member)}
             rivals = [name for name in winners if name in complete]
@@ -69,7 +72,7 @@ class Choice(NamedTuple):
             return
         names = _listed(sorted(finders, key=lambda name: -finders[name]))
         yield f"For solutions, the model picked {names}, as best on similar instances."
-        yield f"For the proof, it picked {_odds(next(iter(winners)), winners)}."
+        yield f"For the proof, it picked {_odds(first.name, winners)}."
         likely = "likely" if self._expects_proof() else "unlikely"
         yield f"Going by similar instances, a proof within {self.model.cutoff:g} s is {likely}."
 
@@ -128,8 +131,8 @@ def _contrast(name: str, value: float, typical: float) -> str | None:
     text = statement(name, value)
     if "{}" not in STATEMENTS[name]:
         return text if value else None
-    is_near = is_share(name) and abs(value - typical) < _LEAST_SHARE_APART
-    if is_near or shown(name, value) == shown(name, typical):
+    noise = _LEAST_SHARE_APART * is_share(name) + _LEAST_DISPERSION_APART * ("dispersion" in name)
+    if abs(value - typical) < noise or shown(name, value) == shown(name, typical):
         return None
     if typical == 0:
         return f"{text}; the typical formula has none"
