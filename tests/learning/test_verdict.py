@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,10 @@ def test_a_clear_winner_opens_and_is_said_to_be_enough(tmp_path, capsys):
     print_training(training, "model")
     printed = capsys.readouterr().out
     assert "estimates" in printed and "is as good" in printed and "--backend lookahead" in printed
+    assert "never refutes" not in printed
+    walking = replace(training.comparison, single_best_flags=["--backend", "walksat"])
+    print_training(replace(training, comparison=walking), "model")
+    assert "never refutes" in capsys.readouterr().out
 
 
 def test_beside_the_shipped_runs_it_opens_on_formulas_of_the_users_size(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@
 
 import shlex
 
+from portfolio.backends.registry import get_backend
 from portfolio.commands.terminal import printable
 from portfolio.learning.maxsat.comparison import MaxSatComparison
 from portfolio.learning.training import Training
@@ -59,6 +60,8 @@ def _print_verdict(c: Comparison) -> None:
     else:
         how = "as good" if ratio > 1 / _AS_GOOD else f"{1 / ratio:.2f} times as fast"
         print(f"One backend alone is {how} on these formulas: `portfolio solve {flags}`.")
+        if not get_backend(c.single_best_flags[1]).complete:
+            print("But it never refutes, so on an unsatisfiable formula only the model would end.")
 
 
 def _print_times(*rows: tuple[str, float]) -> None:

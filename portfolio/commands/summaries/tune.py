@@ -71,8 +71,8 @@ def _print_shortage(tuned: Tuned) -> None:
     if tuned.trials < tuned.trials_wanted:
         aim = "rule out better settings" if tuned.improved else "conclude anything"
         print(
-            f"  These were too few trials to {aim}: trying each parameter once takes about "
-            f"{tuned.trials_wanted}.\n  The same command with a larger --budget goes on from here, "
+            f"  These were too few trials to {aim}: it takes about {tuned.trials_wanted} to try "
+            "each parameter.\n  The same command with a larger --budget goes on from here, "
             "and smaller formulas give more trials."
         )
 
