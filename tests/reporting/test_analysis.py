@@ -70,6 +70,13 @@ def test_a_size_is_no_reason():
     records = make_records(40, lambda f: "walksat" if f["literals"] < 5000 else "lookahead")
     conditions = [row[0] for row in rules.analyse(runs_of(records)).tables["rules"].rows]
     assert not any("literals" in text for text in conditions)
+    records = Records()
+    for size in range(10, 30):
+        runs = {"kissat": 1.0, "cadical": 0.1 if size < 20 else 3.0}
+        add(records, "a", runs, {"variables": size, "density": 2 + size % 2})
+    found = structure.analyse(runs_of(records))
+    assert found.tables["measures"].rows[0][0] == "variable count"
+    assert found.findings[0].text.startswith("None of")
 
 
 def test_a_tiny_gap_is_given_in_seconds():

@@ -14,7 +14,7 @@ from portfolio.reporting.wording import counted, listed, p_text, signed, spanned
 
 HOLDS, CONTRADICTED, NOT_SHOWN, UNTESTED = "holds", "contradicted", "not shown", "untested"
 FAR_FROM_THRESHOLD = 0.2
-NEAR_PEAK = 0.05
+_NEAR_PEAK = 0.05
 _THRESHOLD = 4.26
 
 
@@ -152,8 +152,8 @@ def _settled(runs: Runs, bets: Sequence[_Bet]) -> list[Part]:
 
 
 def _hardest(phase: Phase | None) -> Part:
-    text = f"The peak lies within {NEAR_PEAK:.0%} of it"
-    low, high = _THRESHOLD * (1 - NEAR_PEAK), _THRESHOLD * (1 + NEAR_PEAK)
+    text = f"The peak lies within {_NEAR_PEAK:.0%} of it"
+    low, high = _THRESHOLD * (1 - _NEAR_PEAK), _THRESHOLD * (1 + _NEAR_PEAK)
     ratios = [step.ratio for step in phase.steps] if phase else []
     spans_it = any(low <= ratio <= high for ratio in ratios) and ratios[0] < low < high < ratios[-1]
     if phase is None or phase.peak is None or not spans_it:

@@ -65,8 +65,9 @@ def loss_without(runs: Runs, member: int) -> tuple[Span, Span]:
 
 def _finding(runs: Runs, member: int, rise: Span, alone: Span) -> Finding:
     name, par2 = runs.names[member], runs.par2.high.min(axis=1).mean()
+    solved = f"{alone.high} fewer" if alone.high else "just as many"
     evidence = (
-        f"Without {name}, a perfect choice of member would solve {alone.high or 'no'} fewer of the "
+        f"Without {name}, a perfect choice of member would solve {solved} of the "
         f"{counted(len(runs.data), 'formula')}. Its PAR2, the mean time with an unsolved formula "
         f"counted as twice the cutoff, would rise from {number(par2)} s to "
         f"{number(par2 + rise.high)} s."

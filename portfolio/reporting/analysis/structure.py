@@ -12,7 +12,14 @@ from portfolio.learning.fitting import ranked
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.reporting.statistics import SIGNIFICANCE, holm
-from portfolio.reporting.traits import MAXSAT_TRAITS, TRAITS, Trait, structural_columns, values_of
+from portfolio.reporting.traits import (
+    MAXSAT_TRAITS,
+    SIZE,
+    TRAITS,
+    Trait,
+    structural_columns,
+    values_of,
+)
 from portfolio.reporting.wording import counted, number, p_text, p_value, percent
 
 _FEWEST_WINS = 5
@@ -58,7 +65,9 @@ def analyse(runs: Runs) -> Structure:
         {"measure": str, "formulas": number, "rank variance explained": percent, "p": p_value},
         [(each.trait.label, each.formulas, each.explained, each.p) for each in tested],
     )
-    findings = [_finding(tested[0], len(tested))] if tested else []
+    # Size stays in the table, but tells more of who made the formulas than of their structure.
+    structural = [each for each in tested if each.trait != SIZE]
+    findings = [_finding(structural[0], len(structural))] if structural else []
     unmeasured = [trait.label for trait in followed if trait not in traits]
     tables = {"measures": table, "formulas": _formulas(runs, traits)}
     return Structure(findings, tables, runs, traits, unmeasured, plane)
