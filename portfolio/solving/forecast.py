@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from portfolio.backends.interface import Backend
 from portfolio.files import AnyPath
 from portfolio.formula.cnf import Formula
 from portfolio.solving.member import (
@@ -48,6 +49,7 @@ class Forecast:
         self.problem = "sat"
         self.fallbacks = _FALLBACKS[1:] if needs.assumptions else _FALLBACKS
         self._observer, self._needs, self._path, self._members = observer, needs, path, members
+        self._commands: dict[str, Backend] | None = None
         self._stored: StoredModel | None = None
         self._selector: Selector | None = None
         self._opened: tuple[Member, float] | None = None
@@ -62,8 +64,10 @@ class Forecast:
 
             self._stored = StoredModel(self._path, problem)
             self._stored.require_backends()
+        if self._members is not None and self._commands is None:
+            self._commands = _commands_in(self._members)
         # An opening often settles the formula, so the rest of its model waits until it is needed.
-        if self._members is not None or (self._stored and not self._stored.opening):
+        if self._stored and not self._stored.opening:
             self.selector()
 
     def tuned(self, member: Member) -> Member:
@@ -73,7 +77,7 @@ class Forecast:
     def selector(self) -> "Selector":
         from portfolio.solving.selector.selector import Selector
 
-        self._selector = self._selector or Selector(self._stored, self._members, self.problem)
+        self._selector = self._selector or Selector(self._stored, self.problem)
         return self._selector
 
     def favourite(self, instance: "AnyFormula") -> tuple[Member, float] | None:
@@ -81,11 +85,17 @@ class Forecast:
         stored = self._stored
         if not (stored and stored.opening and isinstance(instance, Formula)):
             return None
-        member = (self._selector or stored).members[stored.opening.member]
-        is_runnable = member.backend != COMMAND or member.own_backend
-        if is_runnable and stored.opening.suits(instance.num_literals, instance.num_clauses):
+        member = self._runnable(stored.members[stored.opening.member])
+        if member and stored.opening.suits(instance.num_literals, instance.num_clauses):
             return (member, stored.opening.seconds) if self._needs.are_met_by(member) else None
         return None
+
+    def _runnable(self, member: Member) -> Member | None:
+        """None for a user's own solver, unless the members file says what it runs."""
+        if member.backend != COMMAND:
+            return member
+        backend = (self._commands or {}).get(member.name)
+        return member._replace(own_backend=backend) if backend else None
 
     def stages(self, runner: Runner, instance: "AnyFormula", unit: float) -> Iterator[Stage]:
         """Each is asked for only once the one before it has brought no answer."""
@@ -116,10 +126,13 @@ class Forecast:
         runner.free_a_core()
         selector, fallback = self.selector(), self.fallbacks[0]
         chances = selector.chances(instance, unit, runner.compute)
-        commands = [m.name for m in chances.members if m.backend == COMMAND and not m.own_backend]
-        for name in commands:
-            self._observer.warn(f"{name} is left out: name its command with --members")
-        chances = chances.without(*commands).replaced(selector.fallback.name, fallback)
+        for member in chances.members:
+            if (runnable := self._runnable(member)) is None:
+                self._observer.warn(f"{member.name} is left out: name its command with --members")
+                chances = chances.without(member.name)
+            elif runnable is not member:
+                chances = chances.replaced(member.name, runnable)
+        chances = chances.replaced(selector.fallback.name, fallback)
         for member in chances.members:
             if (tuned := self.tuned(member)) != member:
                 chances = chances.with_member(tuned, chances.needs_of(member.name))
@@ -145,3 +158,15 @@ class Forecast:
             lines += [*choice.reasons(), choice.schedule(self.fallbacks[0])]
         name = self._first_try().name
         return lines or [f"Portfolio picked {name} for a brief first try, before measuring."]
+
+
+def _commands_in(path: AnyPath) -> dict[str, Backend]:
+    from portfolio.solving.members_file import read_members
+    from portfolio.solving.selector.stored import is_tuned_file
+
+    if is_tuned_file(path):
+        from portfolio.solving.tuned_file import read_tuned
+
+        read_tuned(path)  # It holds no command, but a fault in it should show.
+        return {}
+    return {each.name: backend for each, backend in read_members(path) if each.backend == COMMAND}

@@ -13,6 +13,7 @@ from portfolio.commands.summaries.train import print_training
 from portfolio.learning import real_solves
 from portfolio.learning.intervals import repeat_interval
 from portfolio.learning.records import Measured
+from portfolio.solving.member import COMMAND, Member
 from portfolio.solving.selector.model_file import load_model, save_model
 from portfolio.solving.selector.stored import Opening
 from tests.learning.synthetic import by_density, make_records, make_store
@@ -81,14 +82,26 @@ def members_run(clauses, **options):
 
 def test_an_opening_needs_neither_features_nor_the_forest(tmp_path, cnf_file):
     model, formula = opening_with("lookahead", tmp_path, 600), cnf_file(random_ksat(200, 4.5))
+    (members := tmp_path / "members").write_text('[members.own]\ncommand = ["true"]\n')
+    options = {"model": str(model), "members": str(members), "jobs": 1}
     script = (
         "import portfolio, sys\n"
-        f"result = portfolio.solve({str(formula)!r}, model={str(model)!r}, jobs=1)\n"
+        f"result = portfolio.solve({str(formula)!r}, **{options!r})\n"
         "print([turn['member'] for turn in result.schedule])\n"
         "print([name for name in sys.modules if 'features' in name or 'forest' in name])"
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert printed.stdout == "['lookahead']\n[]\n"
+
+
+def test_a_users_own_solver_opens_only_if_its_command_is_given(tmp_path):
+    model = load_model(opening_with("walksat", tmp_path, 600))
+    members = [Member("own", COMMAND, {}) if m.name == "walksat" else m for m in model.members]
+    save_model(model._replace(members=members), path := tmp_path / "model")
+    command = 'command = ["sh", "-c", "echo s UNSATISFIABLE"]\ncomplete = true'
+    (tmp_path / "members").write_text(f"[members.own]\n{command}\n")
+    assert members_run(random_ksat(100, 6), model=path, members=tmp_path / "members") == ["own"]
+    assert "own" not in members_run(random_ksat(100, 6), model=path)
 
 
 def test_an_opening_that_fails_or_does_not_suit_only_delays_the_answer(tmp_path):

@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from portfolio.errors import unknown_name
 from portfolio.features.extract import ALL_GROUP_NAMES, extract, get_group
-from portfolio.files import AnyPath
-from portfolio.solving.member import COMMAND
 from portfolio.solving.planning.chances import Chances
 from portfolio.solving.selector.anytime import finding_shares
 from portfolio.solving.selector.model import Assessment, Features, Model, assess, refine
 from portfolio.solving.selector.model_file import load_model, shipped_model_path, whole_model
 from portfolio.solving.selector.scenarios import chances_of, is_in_doubt
-from portfolio.solving.selector.stored import StoredModel, is_tuned_file
+from portfolio.solving.selector.stored import StoredModel
 
 if TYPE_CHECKING:
     from portfolio.processes.jobs import AnyFormula
@@ -48,10 +46,9 @@ def consult(model: Model, measure: Measure, unit: float) -> tuple[Chances, Featu
 class Selector:
     """Without a stored model, of the shipped one."""
 
-    def __init__(self, stored: StoredModel | None, members: AnyPath | None, problem: str) -> None:
-        model = shipped_model(problem) if stored is None else usable_model(stored)
-        self.model = model if members is None else _with_commands(model, members)
-        self.members, self.fallback = self.model.members, model.members[model.fallback]
+    def __init__(self, stored: StoredModel | None, problem: str) -> None:
+        self.model = shipped_model(problem) if stored is None else usable_model(stored)
+        self.fallback = self.model.members[self.model.fallback]
         self.grounds: tuple[Features, Assessment] | None = None
         """Of the latest chances, unless nothing could be measured."""
 
@@ -70,23 +67,6 @@ class Selector:
         chances, features, assessment = consult(self.model, measure, unit)
         self.grounds = (features, assessment) if features else None
         return chances
-
-
-def _with_commands(model: Model, path: AnyPath) -> Model:
-    from portfolio.solving.members_file import read_members
-    from portfolio.solving.tuned_file import read_tuned
-
-    if is_tuned_file(path):
-        read_tuned(path)
-        return model
-    commands = {
-        each.name: backend for each, backend in read_members(path) if each.backend == COMMAND
-    }
-    members = [
-        each._replace(own_backend=commands.get(each.name)) if each.backend == COMMAND else each
-        for each in model.members
-    ]
-    return model._replace(members=members)
 
 
 def usable_model(stored: StoredModel) -> Model:
