@@ -178,6 +178,7 @@ class Queries(Series):
             shows_core = self._printer.is_json or not self._printer.is_quiet
             self._record(result, model, assumed if shows_core else ())
             result.seconds = time.monotonic() - started
+            result.explanation = call.explanation() if call.options.explain else []
             self._printer.clear_progress()
             self._printer.answer(result)
             self._unanswered, self._status = self._unanswered - 1, result.status

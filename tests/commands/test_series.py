@@ -107,6 +107,7 @@ def test_icnf_gets_an_answer_for_each_question(solve, tmp_path):
     answers = [json.loads(line) for line in lines]
     assert [each["status"] for each in answers] == ["SAT", "UNSAT", "SAT"]
     assert (code, answers[0]["model"][:2], answers[1]["core"]) == (10, [-1, 2], [-1])
+    assert not answers[0]["explanation"] and "picked" in solve(QUERIES, "--explain")[1][0]
     assert solve(QUERIES + "a 2 0\n", "-q", "-n")[0] == 20
     result = portfolio.solve(tmp_path / "input", backend="cadical")
     assert (result.status, result.core) == ("UNSAT", [2])
