@@ -7,6 +7,7 @@ from portfolio.features.extract import MAXSAT_GROUP
 from portfolio.features.kinds import HEAVY_TAIL, MODULAR, kind_of
 from portfolio.features.words import shown, statement
 from portfolio.formula.cnf import Formula
+from portfolio.wording import counted, sentence
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula
@@ -29,7 +30,7 @@ def is_tiny(features: Mapping[str, float | None]) -> bool:
 
 def describe(features: Mapping[str, float | None]) -> list[str]:
     variables, clauses = (round(features.get(name) or 0) for name in ("variables", "clauses"))
-    size = f"It has {_counted(variables, 'variable')} and {_counted(clauses, 'clause')}"
+    size = f"It has {counted(variables, 'variable')} and {counted(clauses, 'clause')}"
     if is_tiny(features):
         return [f"{size}, too few to speak of structure."]
     length = shown("clause_length_mean", features["clause_length_mean"] or 0)
@@ -42,14 +43,6 @@ def describe(features: Mapping[str, float | None]) -> list[str]:
         _tail(features.get("power_law_exponent")),
         _dimension(features.get("fractal_dimension")),
     ]
-
-
-def sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _communities(modularity: float | None) -> str:

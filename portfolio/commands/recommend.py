@@ -5,12 +5,12 @@ import json
 import shlex
 from collections import Counter
 from dataclasses import asdict
-from textwrap import fill
 
 from portfolio.answering.recommend import Recommendation, recommendations
 from portfolio.backends.descriptions import describe, solve_flags
 from portfolio.commands.arguments import add_maxsat_option
-from portfolio.commands.parser import Parser, text_width
+from portfolio.commands.paragraphs import paragraph
+from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import Activity, StatusLine, printable
 from portfolio.errors import InputError
 
@@ -52,11 +52,11 @@ def run(arguments: argparse.Namespace) -> int:
 def _text(recommendation: Recommendation, maxsat: bool) -> str:
     ranking, best = recommendation.ranking, recommendation.ranking[0]
     lines = [printable(f"{recommendation.file}: use {best['member']}"), ""]
-    lines += [_wrapped("  - ", reason) for reason in recommendation.reasons] + [""]
+    lines += [paragraph("  - ", reason) for reason in recommendation.reasons] + [""]
     width = max(len(printable(each["member"])) for each in ranking)
     for place, each in enumerate(ranking, 1):
         label = f"  {place:2}. {printable(each['member']):{width}}  "
-        lines.append(_wrapped(label, describe(each["backend"], each["settings"])))
+        lines.append(paragraph(label, describe(each["backend"], each["settings"])))
     if best["backend"] != "command":
         flags = ["--maxsat"] * maxsat + solve_flags(best["backend"], best["settings"])
         command = shlex.join(["portfolio", "solve", _as_argument(recommendation.file), *flags])
@@ -69,14 +69,3 @@ def _as_argument(file: str) -> str:
     if not file.isprintable():
         return "FILE"
     return f"./{file}" if file.startswith("-") and file != "-" else file
-
-
-def _wrapped(label: str, text: str) -> str:
-    return fill(
-        printable(text),
-        max(text_width(), len(label) + 20),
-        initial_indent=label,
-        subsequent_indent=" " * len(label),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )

@@ -1,10 +1,10 @@
 """`portfolio report`."""
 
 import argparse
-import textwrap
 
 from portfolio.commands.arguments import add_maxsat_option
-from portfolio.commands.parser import Parser, text_width
+from portfolio.commands.paragraphs import paragraph
+from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import Activity, StatusLine, printable
 
 
@@ -39,14 +39,9 @@ def run(arguments: argparse.Namespace) -> int:
         )
     tested = [finding for finding in findings if not isinstance(finding, Untested)]
     for finding in tested:
-        print(_wrapped(finding.text, ""), _wrapped(finding.evidence, "    "), sep="\n")
+        print(paragraph("", finding.text), paragraph("    ", finding.evidence), sep="\n")
         print(f"    $ {printable(finding.command)}\n" if finding.command else "")
     if len(tested) < len(findings):
         print("Some claims from the literature need other runs: the page says which.")
     print(f"The report is in {printable(arguments.out)}.")
     return 0
-
-
-def _wrapped(text: str, indent: str) -> str:
-    wrapper = textwrap.TextWrapper(text_width(), indent, indent, break_on_hyphens=False)
-    return wrapper.fill(printable(text))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from portfolio.files import csv_text
-from portfolio.reporting.wording import Span, spanned
+from portfolio.wording import Span, spanned
 
 
 class NotEnoughDataError(Exception):

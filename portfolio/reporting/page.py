@@ -46,7 +46,7 @@ from portfolio.reporting.figures import structure as structure_figures
 from portfolio.reporting.palette import Palette, palette_of
 from portfolio.reporting.runs import Runs, ScoredRuns
 from portfolio.reporting.sources import Source, load
-from portfolio.reporting.wording import capitalised, counted, listed
+from portfolio.wording import capitalised, counted, listed
 
 _A = TypeVar("_A", bound=Analysis)
 

@@ -11,7 +11,7 @@ from portfolio.features.kinds import Kind, kind_of
 from portfolio.learning.dataset import Dataset, Flags, Floats, Indices, dataset_of
 from portfolio.learning.records import SKIPPED, Measured, Records
 from portfolio.reporting.statistics import Bounds, Duel, duel
-from portfolio.reporting.wording import Span, spanned
+from portfolio.wording import Span, spanned
 
 COUNTERS = ("decisions", "conflicts")
 TIE_FACTOR = 1.2

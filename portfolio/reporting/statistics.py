@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from portfolio.learning.dataset import Floats
-from portfolio.reporting.wording import Span, counted, factor, p_text, spanned
+from portfolio.wording import Span, counted, factor, p_text, spanned
 
 SIGNIFICANCE = 0.05
 FEWEST_PAIRS = 6

@@ -6,7 +6,7 @@ from scipy import stats
 
 from portfolio.reporting.content import Table
 from portfolio.reporting.statistics import Bounds, correlation, duel, holm
-from portfolio.reporting.wording import Span, number
+from portfolio.wording import Span, number
 
 
 def times(*values):

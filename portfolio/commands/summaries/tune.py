@@ -3,6 +3,7 @@
 from portfolio.backends.registry import MAXSAT_BACKEND_NAMES
 from portfolio.tuning.tuner import Tuning
 from portfolio.tuning.verdict import HeldOut, ScoredHeldOut, Tuned
+from portfolio.wording import counted
 
 # Their parameters have the names and the values of the programs' options.
 _PROGRAMS = {"kissat": "Kissat", "cadical": "CaDiCaL"}
@@ -16,7 +17,7 @@ def print_tuning(tuning: Tuning, out: str) -> None:
     unsearched = [each for each in tuning.backends[1:] if each.trials <= 1]
     for tuned in (each for each in tuning.backends if each not in unsearched):
         ending = ", which used up its space" if tuned.used_up else ""
-        print(f"\n{tuned.backend}: {tuned.trials} trial{'s' * (tuned.trials != 1)}{ending}")
+        print(f"\n{tuned.backend}: {counted(tuned.trials, 'trial')}{ending}")
         _print_verdict(tuned, tuning.cutoff)
         _print_own_flags(tuned)
         _print_shortage(tuned)

@@ -16,14 +16,14 @@ from portfolio.reporting.content import Analysis, Finding, Table
 from portfolio.reporting.runs import Runs, ScoredRuns
 from portfolio.reporting.sources import OTHER, Source
 from portfolio.reporting.statistics import corrected
-from portfolio.reporting.wording import (
-    capitalised,
+from portfolio.wording import (
     counted,
     factor,
     number,
     p_value,
     percent,
     score,
+    sentence,
     spanned,
 )
 
@@ -140,7 +140,7 @@ def _finding(pick: Pick, where: str, meaning: str, record: str) -> Finding:
         text = f"For {where}, {pick.name} leads, though that may be chance: {pick.gain}."
     else:
         text = f"For {where}, use {pick.name}: {pick.gain}."
-    sentences = (meaning and f"{capitalised(meaning)}.", record)
+    sentences = (meaning and sentence(meaning), record)
     evidence = " ".join(filter(None, (*sentences, pick.second and f"But {pick.second}.")))
     return Finding(text, evidence, pick.name, pick.command)
 

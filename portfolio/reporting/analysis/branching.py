@@ -14,7 +14,7 @@ from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, T
 from portfolio.reporting.runs import COUNTERS, TIE_FACTOR, Runs
 from portfolio.reporting.statistics import Bounds, Duel, corrected, correlation, holm
 from portfolio.reporting.traits import CLAUSE_LENGTH, DENSITY, SIZE, Trait, values_of
-from portfolio.reporting.wording import (
+from portfolio.wording import (
     capitalised,
     factor,
     listed,

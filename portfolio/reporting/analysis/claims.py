@@ -10,7 +10,7 @@ from portfolio.reporting.content import Finding, Untested
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import FEWEST_PAIRS, SIGNIFICANCE, corrected
 from portfolio.reporting.traits import feature, is_application_like, is_uniform_random
-from portfolio.reporting.wording import counted, listed, p_text, signed, spanned
+from portfolio.wording import counted, listed, p_text, signed, spanned
 
 HOLDS, CONTRADICTED, NOT_SHOWN, UNTESTED = "holds", "contradicted", "not shown", "untested"
 FAR_FROM_THRESHOLD = 0.2

@@ -8,7 +8,7 @@ import numpy as np
 from portfolio.learning.dataset import Dataset, Flags
 from portfolio.reporting.content import Analysis, Table
 from portfolio.reporting.runs import NOBODY, Runs
-from portfolio.reporting.wording import Span, number, percent
+from portfolio.wording import Span, number, percent
 
 _MOST_LONE_FAMILIES = 30
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import TIE_SECONDS, Runs
-from portfolio.reporting.wording import Span, counted, number
+from portfolio.wording import Span, counted, number
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import numpy as np
 from portfolio.reporting.content import Analysis, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.sources import Source
-from portfolio.reporting.wording import Span, number
+from portfolio.wording import Span, number
 
 
 def analyse(source: Source) -> Analysis:

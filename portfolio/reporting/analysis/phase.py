@@ -13,7 +13,7 @@ from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, T
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import share_interval
 from portfolio.reporting.traits import feature, is_uniform_random
-from portfolio.reporting.wording import Span, counted, listed, number, percent, rough, spanned
+from portfolio.wording import Span, counted, listed, number, percent, rough, spanned
 
 _FEWEST_RATIOS = 5
 _FEWEST_PER_RATIO = 5

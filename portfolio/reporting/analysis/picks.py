@@ -9,8 +9,8 @@ from portfolio.backends.descriptions import solve_flags
 from portfolio.learning.dataset import Flags, Floats
 from portfolio.reporting.runs import TIE_FACTOR, Runs, ScoredRuns
 from portfolio.reporting.statistics import Bounds, Duel, duel
-from portfolio.reporting.wording import Span, counted, factor, p_text, score, spanned
 from portfolio.solving.member import COMMAND, Member
+from portfolio.wording import Span, counted, factor, p_text, score, spanned
 
 SHIFT_SECONDS = 0.1
 _FEWEST_TO_SPLIT = 3

@@ -15,7 +15,7 @@ from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, T
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.reporting.statistics import share_interval
 from portfolio.reporting.traits import readable_columns, structural_columns
-from portfolio.reporting.wording import counted, number, percent, spanned
+from portfolio.wording import counted, number, percent, spanned
 
 _FEWEST_FORMULAS = 20
 _MOST_RULES = 7

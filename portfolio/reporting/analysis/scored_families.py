@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from portfolio.reporting.analysis.families import Families, Family, family_of, family_rows, verdict
 from portfolio.reporting.content import Table
 from portfolio.reporting.runs import NOBODY, ScoredRuns
-from portfolio.reporting.wording import number, percent, score
+from portfolio.wording import number, percent, score
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from portfolio.learning.maxsat.evaluation import MaxSatEvaluation, evaluate_maxs
 from portfolio.reporting.analysis.members import loss_without
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import ScoredRuns
-from portfolio.reporting.wording import Span, counted, listed, number, score, spanned
+from portfolio.wording import Span, counted, listed, number, score, spanned
 
 _FEWEST_FORMULAS = 10
 

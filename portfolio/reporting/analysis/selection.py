@@ -13,7 +13,7 @@ from portfolio.learning.replay import Replayed
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import share_interval
-from portfolio.reporting.wording import Span, counted, number, percent, spanned
+from portfolio.wording import Span, counted, number, percent, spanned
 
 _FEWEST_FORMULAS = 10
 _FOLDS = 5

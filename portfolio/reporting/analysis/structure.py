@@ -20,7 +20,7 @@ from portfolio.reporting.traits import (
     structural_columns,
     values_of,
 )
-from portfolio.reporting.wording import counted, number, p_text, p_value, percent
+from portfolio.wording import counted, number, p_text, p_value, percent
 
 _FEWEST_WINS = 5
 

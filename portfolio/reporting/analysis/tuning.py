@@ -8,8 +8,8 @@ from portfolio.learning.members import DEFAULT_MEMBERS
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import Duel, corrected
-from portfolio.reporting.wording import factor, listed, number, p_value
 from portfolio.solving.member import COMMAND
+from portfolio.wording import factor, listed, number, p_value
 
 
 @dataclass(frozen=True)

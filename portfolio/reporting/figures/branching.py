@@ -26,7 +26,7 @@ from portfolio.reporting.figures.plots import (
 from portfolio.reporting.palette import BACKEND_COLOURS, Look, Palette
 from portfolio.reporting.statistics import Duel
 from portfolio.reporting.traits import Trait, values_of
-from portfolio.reporting.wording import Span, factor, p_text, spanned
+from portfolio.wording import Span, factor, p_text, spanned
 
 _COLOURS = {"vsids": BACKEND_COLOURS["vsids-glucose"], "dlis": BACKEND_COLOURS["dlis-luby"]}
 _SYMBOLS = dict(zip(RESTARTS, ("circle", "square", "diamond"), strict=True))

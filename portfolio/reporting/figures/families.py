@@ -7,7 +7,7 @@ from portfolio.reporting.analysis.families import Families, Family, verdict
 from portfolio.reporting.analysis.scored_families import ScoredFamilies
 from portfolio.reporting.content import Figure, Plot
 from portfolio.reporting.palette import Palette
-from portfolio.reporting.wording import Span, rough, score
+from portfolio.wording import Span, rough, score
 
 _SCORE_CONTRAST = 8
 """The power of a score that is its shade, since the scores that matter lie close to 1."""

@@ -4,7 +4,7 @@ from portfolio.reporting.analysis.members import Members
 from portfolio.reporting.content import Figure
 from portfolio.reporting.figures.plots import axis, name_axis, numbers, plot
 from portfolio.reporting.palette import Palette
-from portfolio.reporting.wording import spanned
+from portfolio.wording import spanned
 
 _MOST_MEMBERS = 16
 

@@ -4,7 +4,7 @@ from portfolio.reporting.analysis.phase import Phase, share_intervals
 from portfolio.reporting.content import Figure
 from portfolio.reporting.figures.plots import GREY, INK, Trace, axis, dots, error_bars, guide, plot
 from portfolio.reporting.palette import Look, Palette
-from portfolio.reporting.wording import counted
+from portfolio.wording import counted
 
 
 def draw(analysis: Phase, palette: Palette) -> dict[str, Figure]:

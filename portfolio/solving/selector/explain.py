@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from math import inf, log, sqrt
 from typing import NamedTuple
 
-from portfolio.features.description import is_tiny, sentence
+from portfolio.features.description import is_tiny
 from portfolio.features.words import SIZE_FEATURES, STATEMENTS, is_share, shown, statement
 from portfolio.solving.member import COMMAND, Member, backend_of
 from portfolio.solving.planning.chances import Chances, first_try_seconds
 from portfolio.solving.planning.planner import Planner
 from portfolio.solving.selector.model import MISSING, Assessment, Features, Model
+from portfolio.wording import listed, sentence
 
 _SHOWN = 3
 _MOMENTS = (1, 10, 100)
@@ -70,7 +71,7 @@ class Choice(NamedTuple):
             if rivals and first.name not in complete:
                 yield f"That never refutes; of those that can, {rivals[0]} has the best chance."
             return
-        names = _listed(sorted(finders, key=lambda name: -finders[name]))
+        names = listed(sorted(finders, key=lambda name: -finders[name]))
         yield f"For solutions, the model picked {names}, as best on similar instances."
         yield f"For the proof, it picked {_odds(first.name, winners)}."
         likely = "likely" if self._expects_proof() else "unlikely"
@@ -121,7 +122,7 @@ def _can_refute(member: Member) -> bool:
 
 def _odds(pick: str, winners: Mapping[str, float]) -> str:
     rivals = [f"{p:.0%} for {name}" for name, p in winners.items() if name != pick and p >= 0.005]
-    against = f", against {_listed(rivals[:2])}" if rivals else ""
+    against = f", against {listed(rivals[:2])}" if rivals else ""
     why = " for its expected time" if winners[pick] < max(winners.values()) else ""
     return f"{pick}{why}: its chance of being the fastest is {winners[pick]:.0%}{against}"
 
@@ -141,8 +142,4 @@ def _contrast(name: str, value: float, typical: float) -> str | None:
 
 def _largest(parts: Mapping[str, float]) -> str:
     ranked = sorted(parts.items(), key=lambda entry: -entry[1])[:_SHOWN]
-    return _listed([f"{name} ({part:.0%})" for name, part in ranked if part >= 0.005])
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+    return listed([f"{name} ({part:.0%})" for name, part in ranked if part >= 0.005])
