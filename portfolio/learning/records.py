@@ -136,7 +136,7 @@ def member_key(member: Member, backend: Backend) -> str:
     settings = sorted(resolve(backend.parameters, member.settings).items())
     paths = {parameter.name for parameter in backend.parameters if parameter.is_path}
     changed = [
-        f"{name}={_file_key(value) if name in paths else str(value).lower()}"
+        f"{name}={_file_key(str(value)) if name in paths else str(value).lower()}"
         for name, value in settings
         if value != defaults[name]
     ]
