@@ -1,7 +1,7 @@
 """Confirms that a formula implies a constraint, trusting nothing that a recogniser did."""
 
 cimport cython
-from libc.stdint cimport int8_t, int32_t, uint8_t, uint32_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
@@ -42,6 +42,11 @@ cdef class Premises:
         known = stated(formula)
         rows = zip(known.literals, known.totals) if known else ()
         self.stated_rows = {(total, *sorted(literals)) for literals, total in rows}
+
+    @property
+    def visits(self):
+        """To literals and clauses so far, for budgets that must not depend on the machine."""
+        return self.assignment.visits
 
     def at_least(self, list literals not None, total):
         if not self.knows(literals):

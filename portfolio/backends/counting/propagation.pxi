@@ -11,6 +11,7 @@ cdef class Assignment:
     cdef uint32_t assigned
     cdef uint32_t propagated
     cdef bint refuted  # by the unit clauses alone
+    cdef int64_t visits
 
     def __cinit__(self, Formula formula not None):
         cdef size_t variables = formula.num_variables
@@ -43,6 +44,7 @@ cdef class Assignment:
 
     cdef bint assume(self, int32_t literal) noexcept:
         """False on a conflict. Either way, `undo` takes it back."""
+        self.visits += 1
         if self.values[literal]:
             return self.values[literal] > 0
         cdef bint consistent = True
@@ -53,6 +55,7 @@ cdef class Assignment:
             falsified = encode(-self.trail[self.propagated])
             self.propagated += 1
             count = occurrence_count(self.occurrences, falsified)
+            self.visits += 1 + count
             for index in clauses_with(self.occurrences, falsified)[:count]:
                 self.false_counts[index] += 1
                 if self.false_counts[index] + 1 >= clause_size(self.formula, index):

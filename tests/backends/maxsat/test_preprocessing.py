@@ -39,6 +39,21 @@ def test_only_a_choice_of_one_becomes_a_ladder():
         assert steps == {5: 4, 6: 1}
 
 
+def test_ladders_are_given_up_where_each_value_propagates_far(monkeypatch):
+    monkeypatch.setattr("portfolio.backends.maxsat.preprocessing.ladders._MOST_VISITS", 10_000)
+    rows = [[first, first + 1, first + 2] for first in range(1, 60, 3)]
+    hard = [*rows, *([-a, -b] for row in rows for a, b in combinations(row, 2))]
+    hard += [[value, 61] for value in range(1, 61)] + [[-value, 62] for value in range(1, 61)]
+
+    def count_ladders(chain_length):
+        chain = [[-link, link + 1] for link in range(62, 62 + chain_length)]
+        goals = dict.fromkeys(range(-60, 0), 1)
+        return with_ladders(Formula(hard + chain), goals)[1]
+
+    assert count_ladders(0) == len(rows)
+    assert 0 < count_ladders(1000) < 5
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_tables_are_interchangeable_behind_sequential_counters(seed):
     """Five guests at four tables. Each table pays for every tag of its guests."""

@@ -14,8 +14,9 @@ from collections import Counter
 from portfolio.backends.counting.premises import Premises
 from portfolio.formula.cnf import Formula, literal_view
 
-# Confirming that values exclude each other takes a propagation for each pair of them.
-_MOST_PAIRS, _PAIRS_IF_REFUTED = 2_000_000, 200
+# Confirming that values exclude each other takes a step for each pair, and for each value a
+# propagation, which may cross the whole formula. This is about a second's worth.
+_MOST_VISITS = 200_000_000
 
 
 def with_ladders(formula: Formula, goals: dict[int, int]) -> tuple[Formula, int]:
@@ -23,21 +24,16 @@ def with_ladders(formula: Formula, goals: dict[int, int]) -> tuple[Formula, int]
     choices = [c for c in formula if len(c) > 2 and sum(-literal in goals for literal in c) > 1]
     if not choices:
         return Formula([], formula.num_variables), 0
-    premises, pairs_left = Premises(formula), _MOST_PAIRS
-    occurrences = Counter(literal_view(formula))
+    premises, occurrences = Premises(formula), Counter(literal_view(formula))
     clauses: list[list[int]] = []
     variables, offset = formula.num_variables, 0
     for choice in sorted(choices, key=len, reverse=True):
         priced = [literal for literal in choice if -literal in goals]
         if len(priced) < 2:
             continue
-        if any(occurrences[literal] > 1 for literal in priced):
-            if len(priced) ** 2 > pairs_left:
-                continue
-            if not premises.at_least([-literal for literal in priced], len(priced) - 1):
-                pairs_left -= _PAIRS_IF_REFUTED
-                continue
-            pairs_left -= len(priced) ** 2
+        is_free_to_drop = all(occurrences[literal] == 1 for literal in priced)
+        if not (is_free_to_drop or _exclude_each_other(priced, premises)):
+            continue
         priced.sort(key=lambda literal: -goals[-literal])
         prices = [goals.pop(-literal) for literal in priced]
         least = prices[-1] if len(priced) == len(choice) else 0
@@ -50,3 +46,8 @@ def with_ladders(formula: Formula, goals: dict[int, int]) -> tuple[Formula, int]
             if price > lower:
                 goals[variables] = price - lower
     return Formula(clauses, variables), offset
+
+
+def _exclude_each_other(literals: list[int], premises: Premises) -> bool:
+    is_affordable = premises.visits + len(literals) ** 2 <= _MOST_VISITS
+    return is_affordable and premises.at_least([-each for each in literals], len(literals) - 1)
