@@ -1,6 +1,7 @@
 """`portfolio train-neurosat`: trains the network of the `neurosat` backend."""
 
 import argparse
+import shlex
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -69,8 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
             on_step=on_step,
             warn=line.warn,
         )
-    out = printable(arguments.out)
-    print(f"Wrote {out}. Use it with: --backend neurosat --set weights={out}")
+    out, setting = printable(arguments.out), printable(shlex.quote(f"weights={arguments.out}"))
+    print(f"Wrote {out}. Use it with: --backend neurosat --set {setting}")
     return 0
 
 

@@ -110,6 +110,11 @@ def test_a_resumed_training_ends_in_the_same_weights(training, capsys):
     assert sorted(map(str, Path().iterdir())) == ["resumed", "whole"]
 
 
+def test_the_closing_hint_can_be_pasted_into_a_shell(training, capsys):
+    assert main(["train-neurosat", "--out", "my net", "--steps", "1"]) == 0
+    assert capsys.readouterr().out.endswith("--set 'weights=my net'\n")
+
+
 def test_training_overwrites_no_file_of_another_kind(training, cnf_file):
     formula = cnf_file([[1, 2]], "mine/a.cnf")
     with pytest.raises(UsageError, match="would replace"):
