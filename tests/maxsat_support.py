@@ -72,6 +72,17 @@ def brute_force_optimum(hard, soft, weights):
     return int(costs[feasible].min()) if feasible.any() else None
 
 
+def rc2_optimum(hard, soft, weights):
+    from pysat.examples.rc2 import RC2Stratified
+    from pysat.formula import WCNF
+
+    wcnf = WCNF()
+    wcnf.extend(hard)
+    wcnf.extend(soft, weights)
+    with RC2Stratified(wcnf, adapt=True, exhaust=True, minz=True) as solver:
+        return None if solver.compute() is None else solver.cost
+
+
 def member_task(backend, hard, soft, weights, settings=None, seed=0, **task_fields):
     """A task with a fresh board. The soft clauses must include no empty one."""
     given = weighted_formula(Formula(hard), Formula(soft), exact_weights(weights))

@@ -3,8 +3,6 @@
 import random
 
 import pytest
-from pysat.examples.rc2 import RC2
-from pysat.formula import WCNF
 
 from portfolio.backends.interface import OPTIMUM, UNSAT
 from portfolio.backends.maxsat.branch_and_bound.backend import BRANCH_AND_BOUND
@@ -12,7 +10,8 @@ from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.linear.backend import LINEAR
 from portfolio.backends.maxsat.max_cdcl.backend import MAX_CDCL
 from tests.maxsat_crosscheck import MEMBERS, check, cross_check, independent_set, max_cut, max_ksat
-from tests.maxsat_support import WIDE_KINDS, random_instance, run_member
+from tests.maxsat_support import WIDE_KINDS, random_instance, rc2_optimum, run_member
+from tests.maxsat_teamwork import check_solve, relay
 from tests.support import pigeonhole
 
 every_member = pytest.mark.parametrize("backend", MEMBERS, ids=lambda backend: backend.name)
@@ -34,14 +33,6 @@ TECHNIQUES = {
     "branch-and-bound": ("chains", "cycles", "probes", "hardened"),
 }
 SEEDS = {"linear": 80, "integer-programming": 80, "hitting-set": 80}
-
-
-def rc2_optimum(hard, soft, weights):
-    instance = WCNF()
-    instance.extend(hard)
-    instance.extend(soft, weights=weights)
-    with RC2(instance, adapt=True, exhaust=True, minz=True) as solver:
-        return None if solver.compute() is None else solver.cost
 
 
 @every_member
@@ -67,6 +58,15 @@ def test_agrees_with_rc2_beyond_brute_force(backend, kind):
         random_instance(rng, 22, kind, hard_ratio=2),
     ):
         check(backend, instance, rc2_optimum(*instance), rng)
+
+
+def test_members_go_on_from_each_others_solutions_and_cores():
+    assert relay(range(20, 50))["shared_cores"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_solve_agrees_with_brute_force_on_any_weights_and_assumptions(seed):
+    check_solve(seed)
 
 
 @pytest.mark.parametrize("patience", [0, 5])
