@@ -35,6 +35,7 @@ def test_imports_over_substituted_variables_reach_their_representatives():
 def test_the_simplifier_exports_units_and_equivalences_but_no_pure_literal():
     formula = Formula([[1, -2], [-1, 2], [3], [-3, 4], [5, 1, 6], [5, -1, -6]])
     exchange = Exchange(formula, 2)
-    assert run_backend("vsids-glucose", formula, exchange=exchange.connect()).status == "SAT"
+    outcome = run_backend("vsids-glucose", formula, {"lucky": False}, exchange=exchange.connect())
+    assert outcome.status == "SAT"
     exported = sorted(map(sorted, exchange.connect().import_clauses()))
     assert exported == [[-2, 1], [-1, 2], [3], [4]]

@@ -255,7 +255,7 @@ def test_a_signal_leaves_no_process_or_temporary_file(
 ):
     """No command can end by itself: the formula is too hard, and a fold is never fitted."""
     monkeypatch.setattr(
-        "portfolio.learning.training.replay_held_out", lambda *arguments: signal.pause()
+        "portfolio.learning.verdict.train_model", lambda *arguments, **options: signal.pause()
     )
     monkeypatch.chdir(cnf_file(intractable).parent)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))

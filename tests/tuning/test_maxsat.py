@@ -201,8 +201,8 @@ def test_the_portfolio_runs_tuned_settings_in_place_of_the_defaults(tmp_path, mo
     write_tuned(TunedSettings(members), tmp_path / "tuned")
     clauses = [(1, clause) for clause in random_ksat(700, 4.8)]
     instance = write_wcnf(tmp_path / "x.wcnf", clauses)
-    with pytest.raises(KeyboardInterrupt):
-        portfolio.solve(instance, model=tmp_path / "tuned", timeout=120, jobs=1)
+    result = portfolio.solve(instance, model=tmp_path / "tuned", timeout=120, jobs=1)
+    assert "stopped by Ctrl-C" in result.warnings
     assert {name: settings for name, settings in started.items() if settings} == tuned
 
 

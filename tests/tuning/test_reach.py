@@ -39,8 +39,9 @@ def formulas(name):
     circuit = miter(random.Random(1), 8, 60)
     queue = generate("bmc", circuit="queue", width=3, steps=6, satisfiable=True)
     hard = [pigeonhole(10, 9), multiplier_miter(11, commuted=True)]
+    easy = [[1, 2], [-1, 3]]
     return {
-        "vsids-glucose": [circuit, queue, *(random_ksat(n, 4.4) for n in (120, 300)), *hard],
+        "vsids-glucose": [circuit, queue, *(random_ksat(n, 4.4) for n in (120, 300)), *hard, easy],
         "walksat": [generate("coloring", vertices=150, degree=4.5), queue, circuit, *mixed],
         "sp": [random_ksat(1500, 4.1), random_ksat(300, 4.6)],
         "lookahead": [random_ksat(130, 4.4), queue, circuit, *mixed, random_ksat(220, 4.6)],
@@ -51,7 +52,7 @@ def formulas(name):
 def course(name, position, settings):
     """All that can be seen of a run."""
     with tempfile.TemporaryFile() as file:
-        # Enumeration, which the last formula of CDCL is there for, is off under a proof.
+        # Enumeration, which the second hard formula of CDCL is there for, is off under a proof.
         proves = get_backend(name).writes_proofs and (name, position) != ("vsids-glucose", 5)
         proof = ProofWriter(file.fileno()) if proves else None
         settings = {**LIMITS.get(name, {}), **dict(settings)}
