@@ -80,7 +80,8 @@ def test_minimising_keeps_the_core_and_stops_when_its_calls_are_undecided():
 def test_soft_clauses_that_exclude_each_other_need_no_core():
     holes = [[-one, -other] for one in range(1, 31) for other in range(1, one)]
     soft = [[one] for one in range(1, 31)]
-    outcome, board = run_member(CORE_GUIDED, holes, soft, [1] * 30, {"preprocess": False})
+    settings = dict.fromkeys(("dominance", "symmetry", "simplify", "ladders"), False)
+    outcome, board = run_member(CORE_GUIDED, holes, soft, [1] * 30, settings)
     assert (board.lower(), outcome.stats["at_most_ones"]) == (29, 1)
     assert "cores" not in outcome.stats
 
