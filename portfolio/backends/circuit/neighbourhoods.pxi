@@ -205,18 +205,34 @@ cdef class NeighbourhoodSweeper:
     cdef inline bint has_flipped(self, int32_t variable) noexcept:
         return variable and (self.prover.value(variable) > 0) != self.neighbours[variable].phase
 
+    cdef bint has_clause(self, const Lit* literals, uint32_t size) noexcept:
+        """A unit or a pair. Frozen variables are never replaced, so theirs come up each turn."""
+        cdef uint32_t index, count = occurrence_count(self.occurrences, literals[0])
+        cdef const int32_t* clause
+        for index in clauses_with(self.occurrences, literals[0])[:count]:
+            clause = clause_at(self.formula, index)
+            if clause_size(self.formula, index) == size:
+                if decode(literals[size - 1]) in (clause[0], clause[size - 1]):
+                    return True
+        return False
+
     cdef int merge(self, int32_t variable, Lit target) except -1:
         cdef Neighbour* source = self.neighbours + variable
         cdef Neighbour* sink = self.neighbours + variable_of(target)
-        cdef Lit sign
+        cdef bint is_new = False
+        cdef uint32_t size
+        cdef Lit sign, literal
+        cdef Lit[2] lemma
         source.image = target
-        self.merged += 1
         for sign in range(2):
-            if negated(target) ^ sign != TRUE:
-                add_literal(self.lemmas, decode(positive(variable) ^ sign))
-                if target > TRUE:
-                    add_literal(self.lemmas, decode(negated(target) ^ sign))
+            lemma = [positive(variable) ^ sign, negated(target) ^ sign]
+            size = 1 + (lemma[1] != FALSE)
+            if lemma[1] != TRUE and not self.has_clause(lemma, size):
+                is_new = True
+                for literal in lemma[:size]:
+                    add_literal(self.lemmas, decode(literal))
                 end_clause(self.lemmas)
+        self.merged += is_new
         if target > TRUE:
             source.next_merged, sink.next_merged = sink.next_merged, source.next_merged
         return 0

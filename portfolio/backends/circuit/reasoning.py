@@ -16,9 +16,10 @@ _FIRST_SWEEP_TICKS = 1_000_000
 _FIRST_SWEEP_TICKS_PER_LITERAL = 5
 # Later turns get a share of the search's ticks. It grows with the last turn's merges for each
 # candidate left, since a miter falls only once sweeping is through, and at most halves from one
-# turn to the next, since one hard comparison can use up a turn.
+# turn to the next, since one hard comparison can use up a turn. It is capped, since the last
+# candidates may be as hard as the formula.
 _LEAST_SWEEP_SHARE = 0.05
-_MOST_SWEEP_SHARE = 1.0
+_MOST_SWEEP_SHARE = 0.5
 _SHARE_PER_PROGRESS = 2.0
 # Starting again from the swept formula loses the simplifications so far.
 _NODES_PER_MERGE_WORTH_A_RESTART = 300

@@ -28,6 +28,11 @@ def test_finds_signals_that_only_a_constraint_makes_equal():
     assert sorted(map(sorted, found)) == [[-4, -3], [3, 4]]
 
 
+def test_what_the_formula_states_already_earns_nothing():
+    sweeper = swept([[1, -2], [-1, 2], [3], [1, 4, 5], [-4, -5]], 100)
+    assert (sweeper.merged, list(sweeper.found())) == (0, [])
+
+
 def test_all_that_it_finds_follows_from_the_formula():
     rng = random.Random(1)
     merged = refuted = 0
