@@ -21,6 +21,8 @@ from portfolio.native.forking import die_with_parent
 
 _FEWEST_FORMULAS = 6
 # -P keeps a file of the user's from being imported in place of a module.
+DESCRIPTORS = "/dev/fd/"
+"""A flag that starts so names an open file, which the solve inherits."""
 _SOLVE = (sys.executable, "-P", "-m", "portfolio", "solve", "--quiet", "--no-model")
 _ANSWERED, _UNKNOWN = (10, 20), 0
 
@@ -79,6 +81,7 @@ def _time(file: Path, flags: Flags) -> tuple[float, float, bool]:
         stdin=subprocess.DEVNULL,
         capture_output=True,
         preexec_fn=die_with_parent,
+        pass_fds=[int(Path(flag).name) for flag in flags if flag.startswith(DESCRIPTORS)],
     )
     if finished.returncode not in (*_ANSWERED, _UNKNOWN):
         said = finished.stderr.decode(errors="replace").strip().rpartition("\n")[2]

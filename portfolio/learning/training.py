@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -93,8 +93,8 @@ def train(
     comparison: Comparison | MaxSatComparison | None = None
     solved = own_data and own_data.subset(np.flatnonzero(own_data.solved.any(axis=1)))
     if solved and len(solved) >= 2 and not maxsat:
-        with TemporaryDirectory(prefix="portfolio-") as folder:
-            held_out = HeldOut(dataset, solved, folder, cores, from_scratch)
+        with ExitStack() as open_files:
+            held_out = HeldOut(dataset, solved, open_files, cores, from_scratch)
             save_model(held_out.opened(model), out)
             # A cluster's formulas may well be too much for this machine.
             timer = _timer([] if cluster else files, solved, jobs, members, warn)

@@ -1,24 +1,25 @@
 """What a new SAT model gains on a user's formulas, each scored by a model that has not seen it."""
 
 import math
-import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
+from tempfile import TemporaryFile, gettempdir
 
 import numpy as np
 
 from portfolio.backends.descriptions import solve_flags
+from portfolio.files import cannot
 from portfolio.learning.cross_validation import folds_by_instance, out_of_fold, without
 from portfolio.learning.dataset import PENALTY, Dataset, Floats
 from portfolio.learning.intervals import Interval, repeat_interval
 from portfolio.learning.opening import with_opening
 from portfolio.learning.policy_search import train_model
-from portfolio.learning.real_solves import Flags, Timings
+from portfolio.learning.real_solves import DESCRIPTORS, Flags, Timings
 from portfolio.learning.replay import CONSULTING_SECONDS, Replayed, replay
 from portfolio.solving.member import COMMAND
 from portfolio.solving.selector.model import Model
-from portfolio.solving.selector.model_file import load_model, save_model
+from portfolio.solving.selector.model_file import load_model, model_bytes
 from portfolio.solving.selector.selector import shipped_model
 
 _FOLDS = 5
@@ -55,25 +56,44 @@ class Comparison:
 
 
 class HeldOut:
-    """A model for each fold of the solved instances, in a file in `folder`."""
+    """A model for each fold of the solved instances.
+
+    Their files have no names, so even a kill leaves none behind. `files` closes them.
+    """
 
     def __init__(
-        self, everything: Dataset, solved: Dataset, folder: str, cores: int, from_scratch: bool
+        self, everything: Dataset, solved: Dataset, files: ExitStack, cores: int, from_scratch: bool
     ) -> None:
         self._from_scratch = from_scratch
         self._own, self._folds = solved, folds_by_instance(solved, _FOLDS)
-        self._paths = {
-            key: Path(folder, f"{fold}.model")
-            for key, fold in zip(solved.keys, self._folds, strict=True)
+        opened = {fold: files.enter_context(TemporaryFile()) for fold in set(self._folds)}  # noqa: SIM115
+        self._descriptors = {
+            key: opened[fold].fileno() for key, fold in zip(solved.keys, self._folds, strict=True)
         }
 
-        def fit_and_replay(known: Dataset, new: Dataset) -> list[Replayed]:
+        def fit_and_replay(known: Dataset, new: Dataset) -> list[tuple[Replayed, bytes]]:
             # The default policy, since the one that was chosen has seen the held-out instances.
             model = train_model(without(everything, new), searches=False)
-            save_model(model, self._paths[new.keys[0]])
-            return replay(model, new)
+            stored = model_bytes(model)
+            return [(replayed, stored) for replayed in replay(model, new)]
 
-        (self._selected,) = out_of_fold(fit_and_replay, solved, [self._folds], cores)
+        (outcomes,) = out_of_fold(fit_and_replay, solved, [self._folds], cores)
+        self._selected = [replayed for replayed, _ in outcomes]
+        for row in np.unique(self._folds, return_index=True)[1]:
+            self._store(outcomes[row][1], solved.keys[row])
+
+    def _path(self, key: str) -> str:
+        return f"{DESCRIPTORS}{self._descriptors[key]}"
+
+    def _store(self, content: bytes, key: str) -> None:
+        try:
+            with open(self._descriptors[key], "wb", closefd=False) as file:
+                file.seek(0)
+                file.truncate()
+                file.write(content)
+                file.seek(0)
+        except OSError as error:
+            raise cannot("write", gettempdir(), error) from None
 
     def opened(self, model: Model, fold: int | None = None) -> Model:
         """With the opening that suits the instances outside the fold."""
@@ -86,8 +106,8 @@ class HeldOut:
         costs = np.zeros(len(self._own))
         for fold in np.unique(self._folds):
             new = self._own.subset(self._folds == fold)
-            model = self.opened(load_model(self._paths[new.keys[0]]), fold)
-            save_model(model, self._paths[new.keys[0]])
+            model = self.opened(load_model(self._path(new.keys[0])), fold)
+            self._store(model_bytes(model), new.keys[0])
             costs[self._folds == fold] = _costs(model, new)
         return costs
 
@@ -96,7 +116,7 @@ class HeldOut:
         column, alone = _single_best(own)
         best = own.members[column]
         flags = solve_flags(best.backend, best.settings)
-        timings = timer({k: [["--model", os.fspath(p)], [], flags] for k, p in self._paths.items()})
+        timings = timer({key: [["--model", self._path(key)], [], flags] for key in own.keys})
         estimates = np.column_stack([ours, shipped, alone]) + _START_SECONDS
         times = timings.wall if timings else estimates
         # On a busy machine it is processor time that counts, and on an idle one the wall clock.

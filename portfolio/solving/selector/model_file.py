@@ -23,6 +23,12 @@ def shipped_model_path(problem: str = "sat") -> str:
 
 
 def save_model(model: Model, path: AnyPath) -> None:
+    content = model_bytes(model)
+    with atomic_write(path) as file:
+        file.write(content)
+
+
+def model_bytes(model: Model) -> bytes:
     arrays = bytearray()
 
     def plain(value: Any) -> Any:
@@ -41,8 +47,7 @@ def save_model(model: Model, path: AnyPath) -> None:
 
     body = json.dumps(plain(model), separators=(",", ":"), allow_nan=False).encode()
     body += b"\n" + arrays
-    with atomic_write(path) as file:
-        file.write(b"%s%d\n%08x\n%s" % (MAGIC, FORMAT_VERSION, zlib.crc32(body), body))
+    return b"%s%d\n%08x\n%s" % (MAGIC, FORMAT_VERSION, zlib.crc32(body), body)
 
 
 def load_model(path: AnyPath, problem: str = "sat") -> Model:
