@@ -18,11 +18,11 @@ from benchmarks.loopback import LoopbackCluster
 from portfolio.formula.cnf import Formula
 from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import generate
-from portfolio.learning.collection import collect_files, open_runs_pool
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import candidates
-from portfolio.learning.records import Records
-from portfolio.learning.store import Store
+from portfolio.learning.collecting.collection import collect_files, open_runs_pool
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.members import candidates
+from portfolio.learning.runs.records import Records
+from portfolio.learning.runs.store import Store
 from portfolio.processes.jobs import JobPool
 
 _CUTOFF = 0.3

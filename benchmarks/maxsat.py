@@ -27,10 +27,10 @@ from benchmarks.harness import SOLVE, peer, print_table, with_file
 from portfolio.files import atomic_write
 from portfolio.formula.reader import read_instance
 from portfolio.formula.weighted import WeightedFormula
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.exchange import shipped_for_training
+from portfolio.learning.evaluating.policy_search import train_model
+from portfolio.learning.formats.transfer import shipped_for_training
 from portfolio.learning.maxsat.scores import score
-from portfolio.learning.policy_search import train_model
+from portfolio.learning.runs.dataset import dataset_of
 from portfolio.solving.selector.model_file import save_model
 from portfolio.training_data.maxsat import families, timetables
 from portfolio.training_data.maxsat.families import write_rows

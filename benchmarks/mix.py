@@ -18,9 +18,9 @@ from benchmarks.harness import PORTFOLIO, SOLVE, Timing, peer, race
 from benchmarks.ledger import Ledger, Row
 from benchmarks.unseen import UnseenModels
 from portfolio.formula.reader import read
-from portfolio.learning.dataset import Dataset, dataset_of
-from portfolio.learning.exchange import shipped_for_training
-from portfolio.learning.records import instance_key
+from portfolio.learning.formats.transfer import shipped_for_training
+from portfolio.learning.runs.dataset import Dataset, dataset_of
+from portfolio.learning.runs.records import instance_key
 
 HELD_OUT_DIGITS = "cdef"
 OURS, TWO_CORES, VIRTUAL_BEST = "Portfolio", "Portfolio, two cores", "virtual best member"

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 from benchmarks.harness import print_table
 from portfolio.backends.execute import execute
-from portfolio.backends.incremental.interface import new_solver
+from portfolio.backends.incomplete.local_search.backend import walk
+from portfolio.backends.incomplete.neurosat.network import Network
+from portfolio.backends.incomplete.neurosat.weights import SHIPPED, read_weights
 from portfolio.backends.interface import SAT, Stats, Task
-from portfolio.backends.local_search.backend import walk
-from portfolio.backends.neurosat.network import Network
-from portfolio.backends.neurosat.weights import SHIPPED, read_weights
 from portfolio.backends.parameters import resolve
+from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.formula.normalize import normalized

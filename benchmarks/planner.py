@@ -10,11 +10,11 @@ import numpy as np
 
 from benchmarks.harness import print_table
 from benchmarks.unseen import family_folds
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.exchange import shipped_for_training
-from portfolio.learning.fitting import fit_model
-from portfolio.learning.policy_search import DEFAULT_POLICY
-from portfolio.learning.replay import replay
+from portfolio.learning.evaluating.policy_search import DEFAULT_POLICY
+from portfolio.learning.evaluating.replay import replay
+from portfolio.learning.fitting.model import fit_model
+from portfolio.learning.formats.transfer import shipped_for_training
+from portfolio.learning.runs.dataset import dataset_of
 from portfolio.solving.planning import planner
 from portfolio.solving.selector import scenarios
 

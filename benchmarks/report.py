@@ -8,9 +8,9 @@ from subprocess import DEVNULL, run
 from time import perf_counter
 
 from benchmarks.harness import PORTFOLIO, print_table
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.records import Instance, Records
-from portfolio.learning.store import Store
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.records import Instance, Records
+from portfolio.learning.runs.store import Store
 
 _JITTER = 0.05
 

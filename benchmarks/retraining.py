@@ -8,7 +8,7 @@ from pathlib import Path
 import portfolio
 from benchmarks.harness import SOLVE, print_table, time_command
 from portfolio.formula.writer import write_dimacs
-from portfolio.learning.verdict import Comparison
+from portfolio.learning.retraining.verdict import Comparison
 
 FAMILIES: dict[str, tuple[str, dict[str, object]]] = {
     "accumulators": ("bmc", {"circuit": "accumulator", "width": 8, "steps": 8}),

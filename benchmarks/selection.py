@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.harness import print_table
-from portfolio.learning.evaluation import Evaluation, evaluate
+from portfolio.learning.evaluating.evaluation import Evaluation, evaluate
 
 
 def main() -> None:

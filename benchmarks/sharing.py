@@ -19,7 +19,7 @@ from statistics import geometric_mean
 
 from benchmarks.corpus import add_corpus_options, read_index
 from benchmarks.harness import PORTFOLIO, SOLVE, Timing, peer, print_table, race
-from portfolio.backends.exchange.connection import Exchange
+from portfolio.backends.parts.exchange.connection import Exchange
 from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.formula.reader import read

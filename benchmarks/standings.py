@@ -13,7 +13,7 @@ from benchmarks.harness import print_table
 from benchmarks.ledger import Ledger, Row
 from benchmarks.mix import OURS, PEERS, TWO_CORES, VIRTUAL_BEST, WITH_PROOFS
 from portfolio.files import atomic_write
-from portfolio.learning.intervals import ratio_interval
+from portfolio.learning.evaluating.intervals import ratio_interval
 
 BASELINE = "Kissat"
 SOLVERS = (OURS, TWO_CORES, WITH_PROOFS, *PEERS, VIRTUAL_BEST)

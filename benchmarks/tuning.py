@@ -28,8 +28,8 @@ from benchmarks.harness import print_table
 from portfolio.backends.registry import get_backend
 from portfolio.commands.tune import settings_text
 from portfolio.generators.families import generate
-from portfolio.learning.records import instance_key
-from portfolio.learning.store import Store
+from portfolio.learning.runs.records import instance_key
+from portfolio.learning.runs.store import Store
 from portfolio.processes.host import host
 from portfolio.processes.local import LocalPool
 from portfolio.tuning.bench import Bench, Job, candidate_of

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolio.learning.dataset import Dataset, Indices, random_folds
-from portfolio.learning.fitting import fit_model
+from portfolio.learning.fitting.model import fit_model
+from portfolio.learning.runs.dataset import Dataset, Indices, random_folds
 from portfolio.solving.selector.model_file import save_model, shipped_model_path
 from portfolio.solving.selector.selector import shipped_model
 

@@ -1,6 +1,6 @@
 """What the first conflicts of a CDCL search are like."""
 
-from portfolio.backends.cdcl.backend import VSIDS_GLUCOSE
+from portfolio.backends.complete.cdcl.backend import VSIDS_GLUCOSE
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import UNKNOWN, Task
 from portfolio.backends.parameters import resolve

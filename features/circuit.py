@@ -1,9 +1,9 @@
 """How much of a formula is a circuit, and what sweeping and enumeration could make of it."""
 
-from portfolio.backends.circuit.enumeration import with_fewest_inputs
-from portfolio.backends.circuit.netlist import Netlist
-from portfolio.backends.circuit.sweeping import Sweeper
 from portfolio.backends.interface import Task
+from portfolio.backends.parts.circuit.enumeration import with_fewest_inputs
+from portfolio.backends.parts.circuit.netlist import Netlist
+from portfolio.backends.parts.circuit.sweeping import Sweeper
 from portfolio.features.compact import compacted
 from portfolio.features.group import FeatureGroup
 from portfolio.formula.cnf import Formula

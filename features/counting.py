@@ -2,12 +2,12 @@
 
 from math import log10
 
-from portfolio.backends.counting.cover import CoverSearch
-from portfolio.backends.counting.modular import find_modular_conflict
-from portfolio.backends.counting.overdemand import find_overdemand
-from portfolio.backends.counting.recovery import Cardinalities, recover
-from portfolio.backends.parity.elimination import Elimination
-from portfolio.backends.parity.xors import occurring_variables
+from portfolio.backends.specialists.counting.cover import CoverSearch
+from portfolio.backends.specialists.counting.modular import find_modular_conflict
+from portfolio.backends.specialists.counting.overdemand import find_overdemand
+from portfolio.backends.specialists.counting.recovery import Cardinalities, recover
+from portfolio.backends.specialists.parity.elimination import Elimination
+from portfolio.backends.specialists.parity.xors import occurring_variables
 from portfolio.features.group import FeatureGroup
 from portfolio.formula.cnf import Formula
 from portfolio.formula.constraints import stated

@@ -9,7 +9,7 @@ from libc.math cimport exp2, log2
 from libc.stdint cimport int32_t, int64_t
 
 from features.incidence cimport by_falling_degree
-from portfolio.backends.propagator cimport Propagator
+from portfolio.backends.parts.propagator cimport Propagator
 from portfolio.formula.cnf cimport Formula
 from portfolio.formula.occurrences cimport occurrence_count
 from portfolio.native.literals cimport Lit, negated, positive

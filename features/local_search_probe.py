@@ -1,6 +1,6 @@
 """How near short runs of local search come to a model."""
 
-from portfolio.backends.local_search.backend import walk
+from portfolio.backends.incomplete.local_search.backend import walk
 from portfolio.features import basic
 from portfolio.features.compact import compacted
 from portfolio.features.group import FeatureGroup

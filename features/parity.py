@@ -1,8 +1,12 @@
 """How much of a formula is XOR constraints, and what a little elimination makes of them."""
 
-from portfolio.backends.counting.rows import Rows
-from portfolio.backends.parity.elimination import Elimination
-from portfolio.backends.parity.xors import find_xors, occurring_variables, sample_keeping_xors
+from portfolio.backends.specialists.counting.rows import Rows
+from portfolio.backends.specialists.parity.elimination import Elimination
+from portfolio.backends.specialists.parity.xors import (
+    find_xors,
+    occurring_variables,
+    sample_keeping_xors,
+)
 from portfolio.features.group import FeatureGroup
 from portfolio.formula.cnf import Formula
 

@@ -2,10 +2,10 @@
 
 from math import log2
 
-from portfolio.backends.symmetry.base import Base
-from portfolio.backends.symmetry.census import Census
-from portfolio.backends.symmetry.chain import Chain
-from portfolio.backends.symmetry.graph import Graph
+from portfolio.backends.specialists.symmetry.base import Base
+from portfolio.backends.specialists.symmetry.census import Census
+from portfolio.backends.specialists.symmetry.chain import Chain
+from portfolio.backends.specialists.symmetry.graph import Graph
 from portfolio.features.group import FeatureGroup
 from portfolio.formula.cnf import Formula
 

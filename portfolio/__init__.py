@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from portfolio.answering.recommend import recommend
     from portfolio.answering.solve import solve
     from portfolio.answering.solver import Solver
-    from portfolio.backends.conformance import check_backend
     from portfolio.backends.interface import Backend, Outcome, Task
+    from portfolio.backends.outside.conformance import check_backend
     from portfolio.backends.parameters import Parameter
     from portfolio.formula.cnf import Formula
     from portfolio.generators.families import generate
-    from portfolio.learning.collection import collect
-    from portfolio.learning.evaluation import evaluate
-    from portfolio.learning.exchange import export_runs, import_runs
-    from portfolio.learning.training import train
+    from portfolio.learning.collecting.collection import collect
+    from portfolio.learning.evaluating.evaluation import evaluate
+    from portfolio.learning.formats.transfer import export_runs, import_runs
+    from portfolio.learning.retraining.training import train
     from portfolio.reporting.page import report
     from portfolio.solving.measure import extract_features
     from portfolio.solving.result import Result
@@ -65,17 +65,17 @@ _HOMES = {
     "Solver": "answering.solver",
     "Task": "backends.interface",
     "batch": "answering.batch",
-    "check_backend": "backends.conformance",
-    "collect": "learning.collection",
-    "evaluate": "learning.evaluation",
-    "export_runs": "learning.exchange",
+    "check_backend": "backends.outside.conformance",
+    "collect": "learning.collecting.collection",
+    "evaluate": "learning.evaluating.evaluation",
+    "export_runs": "learning.formats.transfer",
     "extract_features": "solving.measure",
     "generate": "generators.families",
-    "import_runs": "learning.exchange",
+    "import_runs": "learning.formats.transfer",
     "recommend": "answering.recommend",
     "report": "reporting.page",
     "solve": "answering.solve",
-    "train": "learning.training",
+    "train": "learning.retraining.training",
     "tune": "tuning.tuner",
 }
 

@@ -3,8 +3,8 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
-from portfolio.backends.bundled import library
-from portfolio.backends.incremental import interface, wrapped
+from portfolio.backends.complete.bundled import library
+from portfolio.backends.parts.incremental import interface, wrapped
 from tests.support import dimacs_text, random_ksat
 
 settings.register_profile(

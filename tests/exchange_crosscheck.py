@@ -13,8 +13,8 @@ import random
 from collections import Counter
 
 from portfolio import generate
-from portfolio.backends.exchange.connection import Exchange
 from portfolio.backends.interface import SAT
+from portfolio.backends.parts.exchange.connection import Exchange
 from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import Worker, kill_all, wait

@@ -46,8 +46,8 @@ def timing_out(folder):
 
 
 def collecting(folder):
-    from portfolio.learning.collection import collect_files
-    from portfolio.learning.members import candidates
+    from portfolio.learning.collecting.collection import collect_files
+    from portfolio.learning.runs.members import candidates
 
     (path := folder / "formula.cnf").write_text(dimacs_text([[1, 2]]))
     kissat = candidates()[:1]
@@ -55,10 +55,10 @@ def collecting(folder):
 
 
 def tuning(folder):
-    from portfolio.backends.command import command_backend
-    from portfolio.learning.collection import open_runs_pool
-    from portfolio.learning.members import Candidate
-    from portfolio.learning.store import Store
+    from portfolio.backends.outside.command import command_backend
+    from portfolio.learning.collecting.collection import open_runs_pool
+    from portfolio.learning.runs.members import Candidate
+    from portfolio.learning.runs.store import Store
     from portfolio.solving.member import COMMAND, Member
     from portfolio.tuning.bench import Bench
     from portfolio.tuning.cases import Case, Problem

@@ -240,9 +240,11 @@ def check_toml(block):
 def test_the_examples_work(page, stand_ins, tmp_path, monkeypatch, capsys, pytestconfig):
     monkeypatch.chdir(shutil.copytree(stand_ins, tmp_path / "work"))
     # A forest for each pair of members would take most of the time.
-    monkeypatch.setattr("portfolio.learning.fitting._MAX_CANDIDATES", 2)
+    monkeypatch.setattr("portfolio.learning.fitting.model._MAX_CANDIDATES", 2)
     # So would the real solves of each `train`, which test_verdict.py covers.
-    monkeypatch.setattr("portfolio.learning.training.time_solves", lambda *arguments: None)
+    monkeypatch.setattr(
+        "portfolio.learning.retraining.training.time_solves", lambda *arguments: None
+    )
     checks = {
         "sh": lambda block: check_shell(block, capsys, pytestconfig),
         "python": check_python,

@@ -23,13 +23,13 @@ from portfolio.errors import UsageError
 from portfolio.features.extract import ALL_GROUP_NAMES, get_group
 from portfolio.features.kinds import KINDS, MAXSAT_KINDS
 from portfolio.generators.families import FAMILIES
-from portfolio.learning.collection import Collected
-from portfolio.learning.evaluation import Evaluation
+from portfolio.learning.collecting.collection import Collected
+from portfolio.learning.evaluating.evaluation import Evaluation
 from portfolio.learning.maxsat.comparison import MaxSatComparison
 from portfolio.learning.maxsat.evaluation import MaxSatEvaluation
-from portfolio.learning.records import STATUSES
-from portfolio.learning.training import Training
-from portfolio.learning.verdict import Comparison
+from portfolio.learning.retraining.training import Training
+from portfolio.learning.retraining.verdict import Comparison
+from portfolio.learning.runs.records import STATUSES
 from portfolio.reporting.content import Finding
 from portfolio.tuning.tuner import Tuning
 from portfolio.tuning.verdict import ScoredHeldOut, Tuned

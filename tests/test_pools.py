@@ -17,11 +17,11 @@ from benchmarks.loopback import LoopbackCluster
 from portfolio.commands.main import main
 from portfolio.errors import InputError, WrongAnswerError
 from portfolio.formula.weighted import from_clauses
-from portfolio.learning.collection import collect_files, open_runs_pool
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.hosts import hosts_by_instance
-from portfolio.learning.members import DEFAULT_MEMBERS, MAXSAT_MEMBERS, candidates
-from portfolio.learning.store import Store
+from portfolio.learning.collecting.collection import collect_files, open_runs_pool
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.hosts import hosts_by_instance
+from portfolio.learning.runs.members import DEFAULT_MEMBERS, MAXSAT_MEMBERS, candidates
+from portfolio.learning.runs.store import Store
 from portfolio.processes.buffers import from_buffers
 from portfolio.processes.host import host
 from portfolio.processes.parcel import packed, unpacked

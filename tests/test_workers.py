@@ -98,8 +98,8 @@ def test_no_function_that_a_fork_may_run_holds_an_import():
     """Also those on paths that no test takes. A `slow_import` is called before the fork."""
     harmless = {
         "portfolio.formula.weighted": "loaded already if there is such a formula",
-        "portfolio.backends.dpll.tracer": "traces are not made in a fork",
-        "portfolio.backends.exchange.checking": "a connection is made in the parent",
+        "portfolio.backends.complete.dpll.tracer": "traces are not made in a fork",
+        "portfolio.backends.parts.exchange.checking": "a connection is made in the parent",
         "portfolio.backends": "the registry looks for plug-ins in the parent",
         "portfolio.backends.maxsat.rounding": "loaded with the reduction that needs it",
         "pysat.solvers": "loaded with the module if it will be needed",

@@ -16,9 +16,9 @@ from portfolio.commands.terminal import StatusLine, progress_bar
 from portfolio.files import atomic_write, find_instances
 from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import generate
-from portfolio.learning.collection import collect_files
-from portfolio.learning.exchange import export_runs
-from portfolio.learning.members import DEFAULT_MEMBERS, Candidate
+from portfolio.learning.collecting.collection import collect_files
+from portfolio.learning.formats.transfer import export_runs
+from portfolio.learning.runs.members import DEFAULT_MEMBERS, Candidate
 from portfolio.solving.member import Member
 
 HERE = Path(__file__).parent

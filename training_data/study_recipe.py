@@ -15,12 +15,12 @@ from portfolio.commands.terminal import StatusLine, progress_bar
 from portfolio.files import atomic_write, find_instances
 from portfolio.formula.writer import write_dimacs
 from portfolio.generators.families import generate
-from portfolio.learning.collection import collect_files
-from portfolio.learning.csv_folder import write_csv_folder
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import Candidate, candidates
-from portfolio.learning.records import Records
-from portfolio.learning.studies import study_candidates
+from portfolio.learning.collecting.collection import collect_files
+from portfolio.learning.collecting.studies import study_candidates
+from portfolio.learning.formats.csv_folder import write_csv_folder
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.members import Candidate, candidates
+from portfolio.learning.runs.records import Records
 from portfolio.solving.member import Member
 
 HERE = Path(__file__).parent

@@ -196,7 +196,7 @@ class Call:
     def _shrink_core(self, literals: Iterable[int], numbering: Numbering) -> None:
         """The caller may have no use for the core, so this gets little time."""
         from portfolio.answering.cores import WeakCore
-        from portfolio.backends.incremental.interface import new_solver
+        from portfolio.backends.parts.incremental.interface import new_solver
 
         refutation_seconds = max(each["seconds"] for each in self.result.schedule)
         formula, seconds = numbering.formula, _SHRINKING_SECONDS + refutation_seconds / 10

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 
 from portfolio.answering.autarkies import autarky_formula, made_true
-from portfolio.backends.incremental.interface import IncrementalSolver, new_solver
+from portfolio.backends.parts.incremental.interface import IncrementalSolver, new_solver
 from portfolio.formula.building import conjunction, unit_clauses
 from portfolio.formula.cnf import Formula, literal_view
 

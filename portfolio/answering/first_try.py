@@ -28,7 +28,7 @@ def first_try(
 ) -> Outcome:
     """The assumptions are over the formula's variables. The caller checks the clauses."""
     # A run that starts with a member of our own never needs python-sat's library.
-    from portfolio.backends.incremental.interface import new_solver
+    from portfolio.backends.parts.incremental.interface import new_solver
 
     check()
     solver = new_solver(formula.num_variables, seed)

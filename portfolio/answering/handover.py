@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Mapping
 
 from portfolio.answering.call import Call, Options
+from portfolio.backends.incomplete.local_search.units import Residual
 from portfolio.backends.interface import UNKNOWN, Stats
-from portfolio.backends.local_search.units import Residual
 from portfolio.formula.building import conjunction, unit_clauses
 from portfolio.formula.cnf import Formula, literal_view
 from portfolio.formula.constraints import stating

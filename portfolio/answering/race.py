@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from portfolio.backends.incremental.interface import Watch
 from portfolio.backends.interface import Stats
+from portfolio.backends.parts.incremental.interface import Watch
 from portfolio.solving.runner import Observer, Stopped
 
 _FIRST_PATIENCE = 0.1

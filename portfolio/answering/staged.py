@@ -9,7 +9,7 @@ from portfolio.answering.call import Options
 from portfolio.answering.first_try import IN_PROCESS
 from portfolio.answering.growing import Extent, GrowingFormula
 from portfolio.answering.race import History, Race
-from portfolio.backends.incremental.interface import Watch, new_solver
+from portfolio.backends.parts.incremental.interface import Watch, new_solver
 from portfolio.errors import UsageError, WrongAnswerError
 from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula, signed_literals

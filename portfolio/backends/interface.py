@@ -12,8 +12,8 @@ from portfolio.proofs.writer import ProofWriter
 if TYPE_CHECKING:
     from array import array
 
-    from portfolio.backends.exchange.connection import Connection
     from portfolio.backends.maxsat.board import Board
+    from portfolio.backends.parts.exchange.connection import Connection
 
 Status = Literal["SAT", "UNSAT", "OPTIMUM", "UNKNOWN"]
 SAT: Final = "SAT"

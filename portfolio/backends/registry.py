@@ -7,20 +7,20 @@ from portfolio.backends.interface import Backend
 from portfolio.errors import InputError, unknown_name
 
 _SAT_LOCATIONS = {
-    "vsids-glucose": ("cdcl.backend", "VSIDS_GLUCOSE"),
-    "dlis-luby": ("cdcl.backend", "DLIS_LUBY"),
-    "walksat": ("local_search.backend", "WALKSAT"),
-    "sp": ("survey.backend", "SP"),
-    "neurosat": ("neurosat.backend", "NEUROSAT"),
-    "lookahead": ("lookahead.backend", "LOOKAHEAD"),
-    "cube-and-conquer": ("cubes.backend", "CUBE_AND_CONQUER"),
-    "kissat": ("bundled.kissat", "KISSAT"),
-    "cadical": ("bundled.cadical", "CADICAL"),
-    "parity": ("parity.backend", "PARITY"),
-    "counting": ("counting.backend", "COUNTING"),
-    "symmetry": ("symmetry.backend", "SYMMETRY"),
-    "dpll": ("dpll.backend", "DPLL"),
-    "davis-putnam": ("davis_putnam.backend", "DAVIS_PUTNAM"),
+    "vsids-glucose": ("complete.cdcl.backend", "VSIDS_GLUCOSE"),
+    "dlis-luby": ("complete.cdcl.backend", "DLIS_LUBY"),
+    "walksat": ("incomplete.local_search.backend", "WALKSAT"),
+    "sp": ("incomplete.survey.backend", "SP"),
+    "neurosat": ("incomplete.neurosat.backend", "NEUROSAT"),
+    "lookahead": ("complete.lookahead.backend", "LOOKAHEAD"),
+    "cube-and-conquer": ("complete.cubes.backend", "CUBE_AND_CONQUER"),
+    "kissat": ("complete.bundled.kissat", "KISSAT"),
+    "cadical": ("complete.bundled.cadical", "CADICAL"),
+    "parity": ("specialists.parity.backend", "PARITY"),
+    "counting": ("specialists.counting.backend", "COUNTING"),
+    "symmetry": ("specialists.symmetry.backend", "SYMMETRY"),
+    "dpll": ("complete.dpll.backend", "DPLL"),
+    "davis-putnam": ("complete.davis_putnam.backend", "DAVIS_PUTNAM"),
 }
 _MAXSAT_LOCATIONS = {
     "weighting": ("maxsat.weighting.backend", "WEIGHTING"),
@@ -45,7 +45,7 @@ _TAKEN = (*ALL_BACKEND_NAMES, "all", "command")
 
 def get_backend(name: str) -> Backend:
     if name not in _LOCATIONS:
-        from portfolio.backends import plugins
+        from portfolio.backends.outside import plugins
 
         if name not in plugins.offered():
             raise unknown_name("backend", name, (*ALL_BACKEND_NAMES, *plugins.offered()))
@@ -57,7 +57,7 @@ def get_backend(name: str) -> Backend:
 
 def plugged_in(warn: Callable[[str], None]) -> list[Backend]:
     """The backends of other packages. One that cannot be used is left out with a warning."""
-    from portfolio.backends import plugins
+    from portfolio.backends.outside import plugins
 
     backends = []
     for name in plugins.offered():

@@ -4,8 +4,8 @@ import argparse
 import json
 from typing import Any
 
-from portfolio.backends.conformance import check_backend
 from portfolio.backends.interface import Backend
+from portfolio.backends.outside.conformance import check_backend
 from portfolio.backends.parameters import Parameter
 from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend, plugged_in
 from portfolio.commands.parser import Parser

@@ -7,8 +7,8 @@ from portfolio.commands.arguments import add_collecting_options, add_maxsat_opti
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import StatusLine, progress_bar
 from portfolio.errors import UsageError
-from portfolio.learning.collection import DEFAULT_CUTOFF, collect
-from portfolio.learning.studies import STUDIES, collect_study
+from portfolio.learning.collecting.collection import DEFAULT_CUTOFF, collect
+from portfolio.learning.collecting.studies import STUDIES, collect_study
 
 
 def add_arguments(parser: Parser) -> None:

@@ -25,7 +25,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from portfolio.commands.summaries.evaluate import print_evaluation
-    from portfolio.learning.evaluation import evaluate
+    from portfolio.learning.evaluating.evaluation import evaluate
 
     with progress_bar("formulas", "cross-validating") as progress:
         evaluation = evaluate(

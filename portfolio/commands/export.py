@@ -17,7 +17,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from portfolio.learning.exchange import export_runs
+    from portfolio.learning.formats.transfer import export_runs
 
     folder = arguments.csv or arguments.aslib
     with Activity("exporting the runs"):

@@ -17,7 +17,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from portfolio.learning.exchange import import_runs
+    from portfolio.learning.formats.transfer import import_runs
 
     folder = arguments.csv or arguments.aslib
     with Activity("importing the runs"):

@@ -7,7 +7,7 @@ from portfolio.commands.arguments import add_collecting_options, add_maxsat_opti
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import StatusLine, progress_bar
 from portfolio.errors import UsageError
-from portfolio.learning.collection import DEFAULT_CUTOFF
+from portfolio.learning.collecting.collection import DEFAULT_CUTOFF
 
 
 def add_arguments(parser: Parser) -> None:
@@ -31,7 +31,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from portfolio.commands.summaries.train import print_training
-    from portfolio.learning.training import train
+    from portfolio.learning.retraining.training import train
 
     if arguments.grow:
         _grow(arguments)
@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _grow(arguments: argparse.Namespace) -> None:
     from portfolio.commands.tune import settings_text
-    from portfolio.learning.training import default_store, require_destination
+    from portfolio.learning.retraining.training import default_store, require_destination
     from portfolio.tuning.growth import grow
     from portfolio.tuning.tuner import DEFAULT_BUDGET
 

@@ -5,8 +5,8 @@ import shlex
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from portfolio.backends.incomplete.neurosat.weights import WIDTHS
 from portfolio.backends.interface import MAX_SEED
-from portfolio.backends.neurosat.weights import WIDTHS
 from portfolio.backends.parameters import Parameter
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import Activity, StatusLine, printable

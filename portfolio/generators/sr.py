@@ -1,6 +1,6 @@
 """SR(n): pairs of formulas that differ in one literal, and in their answer (Selsam et al. 2019)."""
 
-from portfolio.backends.incremental.interface import new_solver
+from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.formula.cnf import Formula
 from portfolio.generators.sampling import Random
 

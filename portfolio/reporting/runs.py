@@ -8,8 +8,8 @@ import numpy as np
 from portfolio.backends.interface import SAT, UNSAT
 from portfolio.backends.registry import ALL_BACKEND_NAMES, get_backend
 from portfolio.features.kinds import Kind, kind_of
-from portfolio.learning.dataset import Dataset, Flags, Floats, Indices, dataset_of
-from portfolio.learning.records import SKIPPED, Measured, Records
+from portfolio.learning.runs.dataset import Dataset, Flags, Floats, Indices, dataset_of
+from portfolio.learning.runs.records import SKIPPED, Measured, Records
 from portfolio.reporting.statistics import Bounds, Duel, duel
 from portfolio.wording import Span, spanned
 

@@ -10,12 +10,16 @@ from typing import Literal, NamedTuple
 
 from portfolio import training_data
 from portfolio.files import AnyPath
-from portfolio.learning.aslib import read_scenario
-from portfolio.learning.csv_folder import read_csv_folder
-from portfolio.learning.dataset import Indices
-from portfolio.learning.exchange import require_one_source, shipped_for_training, stored_records
-from portfolio.learning.hosts import host_caveat
-from portfolio.learning.studies import study_candidates
+from portfolio.learning.collecting.studies import study_candidates
+from portfolio.learning.formats.aslib import read_scenario
+from portfolio.learning.formats.csv_folder import read_csv_folder
+from portfolio.learning.formats.transfer import (
+    require_one_source,
+    shipped_for_training,
+    stored_records,
+)
+from portfolio.learning.runs.dataset import Indices
+from portfolio.learning.runs.hosts import host_caveat
 from portfolio.reporting.runs import Runs, runs_of, runs_of_dataset
 
 _SHIPPED = Path(training_data.__file__).parent

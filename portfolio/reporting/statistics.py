@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from portfolio.learning.dataset import Floats
+from portfolio.learning.runs.dataset import Floats
 from portfolio.wording import Span, counted, factor, p_text, spanned
 
 SIGNIFICANCE = 0.05

@@ -7,7 +7,7 @@ import numpy as np
 
 from portfolio.features.kinds import MODULAR
 from portfolio.features.words import SIZE_FEATURES, STATEMENTS
-from portfolio.learning.dataset import Dataset, Flags, Floats
+from portfolio.learning.runs.dataset import Dataset, Flags, Floats
 from portfolio.reporting.runs import Runs
 
 _SELDOM = 0.1

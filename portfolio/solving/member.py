@@ -12,7 +12,7 @@ from portfolio.processes.worker import Report, Worker
 from portfolio.proofs.writer import ProofWriter
 
 if TYPE_CHECKING:
-    from portfolio.backends.exchange.connection import Exchange
+    from portfolio.backends.parts.exchange.connection import Exchange
 
 COMMAND = "command"
 """The backend of a member that is a user's own solver. Only a members file says what it runs."""

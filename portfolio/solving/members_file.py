@@ -49,7 +49,7 @@ def _member(name: str, table: Any) -> tuple[Member, Backend]:
         raise unknown_name("key", key, allowed)
     if "command" in table:
         # Only now, since tuned settings come this way too, and their runs may be short.
-        from portfolio.backends.command import command_backend
+        from portfolio.backends.outside.command import command_backend
 
         words = _command_words(table["command"])
         if not isinstance(complete := table.get("complete", False), bool):

@@ -16,7 +16,7 @@ from portfolio.solving.member import Member, backend_of, outcome_of, start_membe
 from portfolio.solving.planning.planner import FLOOR, Clock, Planner, Turn
 
 if TYPE_CHECKING:
-    from portfolio.backends.exchange.connection import Exchange
+    from portfolio.backends.parts.exchange.connection import Exchange
     from portfolio.formula.scaling import Cost
     from portfolio.proofs.output import ProofOutput
 

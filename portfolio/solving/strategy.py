@@ -69,7 +69,7 @@ class Strategy:
                 Planner(Chances.of_one(self._named), unit, None, CoreUse(wide=wide))
             )
         if self._forecast.problem == "sat" and runner.request.proof is None:
-            from portfolio.backends.exchange.connection import Exchange
+            from portfolio.backends.parts.exchange.connection import Exchange
 
             cores = runner.request.cores
             runner.exchange = Exchange(runner.request.formula, 16 + 2 * cores, snapshots=cores > 1)

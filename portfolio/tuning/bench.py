@@ -12,9 +12,9 @@ from typing import TypeVar
 from portfolio.backends.interface import UNSAT, Backend
 from portfolio.errors import WrongAnswerError
 from portfolio.learning.callbacks import Warn
-from portfolio.learning.hosts import timing_hosts
-from portfolio.learning.members import Candidate
-from portfolio.learning.records import (
+from portfolio.learning.runs.hosts import timing_hosts
+from portfolio.learning.runs.members import Candidate
+from portfolio.learning.runs.records import (
     ANSWERS,
     FAILED,
     SKIPPED,
@@ -26,7 +26,7 @@ from portfolio.learning.records import (
     require_agreement,
     require_no_better_solution,
 )
-from portfolio.learning.store import Store
+from portfolio.learning.runs.store import Store
 from portfolio.processes.worker import owns_workers
 from portfolio.solving.member import Member
 from portfolio.tuning.cases import Problem

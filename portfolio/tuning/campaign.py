@@ -12,7 +12,7 @@ from optuna.storages import BaseStorage
 from portfolio.backends.interface import Backend
 from portfolio.errors import PortfolioError
 from portfolio.learning.callbacks import Warn
-from portfolio.learning.members import Candidate
+from portfolio.learning.runs.members import Candidate
 from portfolio.tuning.bench import Bench, Job
 from portfolio.tuning.cases import Cases
 from portfolio.tuning.objective import Objective

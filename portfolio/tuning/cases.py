@@ -9,7 +9,7 @@ from portfolio.formula.cnf import Formula
 from portfolio.formula.reader import read_instance
 from portfolio.formula.weighted import WeightedFormula
 from portfolio.learning.callbacks import Warn
-from portfolio.learning.records import instance_key, problem_of
+from portfolio.learning.runs.records import instance_key, problem_of
 from portfolio.solving.maxsat.reduction import Reduction
 from portfolio.solving.sources import Numbering
 

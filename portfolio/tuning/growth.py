@@ -13,17 +13,17 @@ from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath, find_instances
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.collection import (
+from portfolio.learning.collecting.collection import (
     DEFAULT_CUTOFF,
     checked_seconds,
     collect_files,
     open_runs_pool,
     path_list,
 )
-from portfolio.learning.hosts import timing_hosts
-from portfolio.learning.members import Candidate, candidates
-from portfolio.learning.records import ANSWERS, Records
-from portfolio.learning.store import Store
+from portfolio.learning.runs.hosts import timing_hosts
+from portfolio.learning.runs.members import Candidate, candidates
+from portfolio.learning.runs.records import ANSWERS, Records
+from portfolio.learning.runs.store import Store
 from portfolio.processes import machine
 from portfolio.solving.member import COMMAND, Member
 from portfolio.tuning.bench import Bench

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from portfolio.backends.interface import UNSAT
 from portfolio.learning.maxsat.scores import score
-from portfolio.learning.records import ANSWERS, Run
+from portfolio.learning.runs.records import ANSWERS, Run
 from portfolio.tuning.cases import Case
 
 PENALTY = 2

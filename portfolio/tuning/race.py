@@ -14,8 +14,8 @@ from typing import NamedTuple
 import optuna
 from optuna.exceptions import ExperimentalWarning
 
-from portfolio.learning.members import Candidate
-from portfolio.learning.records import FAILED, Run
+from portfolio.learning.runs.members import Candidate
+from portfolio.learning.runs.records import FAILED, Run
 from portfolio.tuning.bench import Steps
 from portfolio.tuning.cases import Case
 from portfolio.tuning.objective import Objective

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from portfolio.learning.members import Candidate
-from portfolio.learning.records import ANSWERS
+from portfolio.learning.runs.members import Candidate
+from portfolio.learning.runs.records import ANSWERS
 from portfolio.tuning.bench import Bench, Job, Steps, candidate_of, has_result
 from portfolio.tuning.cases import Cases
 from portfolio.tuning.objective import Objective, Shortfall

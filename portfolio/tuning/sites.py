@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from portfolio.formula.weighted import WeightedFormula
 from portfolio.learning.callbacks import Warn
-from portfolio.learning.hosts import timing_hosts
-from portfolio.learning.members import Candidate
-from portfolio.learning.records import FAILED, Run, SeededKey
-from portfolio.learning.store import Store
-from portfolio.learning.timed_run import TimedRun
+from portfolio.learning.collecting.timed_run import TimedRun
+from portfolio.learning.runs.hosts import timing_hosts
+from portfolio.learning.runs.members import Candidate
+from portfolio.learning.runs.records import FAILED, Run, SeededKey
+from portfolio.learning.runs.store import Store
 from portfolio.processes import machine
 from portfolio.processes.jobs import ATTEMPTS, AnyFormula, JobPool
 from portfolio.solving.maxsat.reduction import Reduction

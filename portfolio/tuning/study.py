@@ -22,7 +22,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from portfolio.backends.parameters import resolve
 from portfolio.errors import InputError
 from portfolio.files import cannot
-from portfolio.learning.sqlite_checks import rehearse_write, require_intact
+from portfolio.learning.runs.sqlite_checks import rehearse_write, require_intact
 from portfolio.tuning.race import CRASHED, LOST, WON
 from portfolio.tuning.space import Changes, Space
 

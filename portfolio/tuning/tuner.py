@@ -7,7 +7,7 @@ from operator import index
 
 from portfolio.backends.execute import require_problem
 from portfolio.backends.interface import Backend
-from portfolio.backends.plugins import offered
+from portfolio.backends.outside.plugins import offered
 from portfolio.backends.registry import (
     ALL_BACKEND_NAMES,
     BACKEND_NAMES,
@@ -18,8 +18,13 @@ from portfolio.backends.registry import (
 from portfolio.errors import UsageError, unknown_name
 from portfolio.files import AnyPath, find_instances, is_same_file, require_writable
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.collection import DEFAULT_CUTOFF, checked_seconds, open_runs_pool, path_list
-from portfolio.learning.store import Store
+from portfolio.learning.collecting.collection import (
+    DEFAULT_CUTOFF,
+    checked_seconds,
+    open_runs_pool,
+    path_list,
+)
+from portfolio.learning.runs.store import Store
 from portfolio.processes import machine
 from portfolio.solving.member import Member
 from portfolio.solving.selector.stored import PROBLEM_NAMES

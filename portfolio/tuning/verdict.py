@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.backends.parameters import Value
-from portfolio.learning.dataset import Floats
-from portfolio.learning.intervals import Interval, ratio_interval
-from portfolio.learning.records import ANSWERS, Run
+from portfolio.learning.evaluating.intervals import Interval, ratio_interval
+from portfolio.learning.runs.dataset import Floats
+from portfolio.learning.runs.records import ANSWERS, Run
 from portfolio.tuning.bench import Job
 from portfolio.tuning.cases import Case
 from portfolio.tuning.objective import Objective, Shortfall

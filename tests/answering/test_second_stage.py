@@ -14,7 +14,7 @@ from portfolio.answering.cores import WeakCore
 from portfolio.answering.enumeration import all_models
 from portfolio.answering.growing import Extent, GrowingFormula
 from portfolio.answering.race import History, Race
-from portfolio.backends.incremental.interface import new_solver
+from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.solving.runner import Observer
 from tests.principles import tseitin, xor
 from tests.processes import PATIENCE, children_of, eventually

@@ -3,8 +3,8 @@
 import itertools
 import random
 
-from portfolio.backends.cdcl import rounds
-from portfolio.backends.simplify.addition import add_variables
+from portfolio.backends.complete.cdcl import rounds
+from portfolio.backends.parts.simplify.addition import add_variables
 from portfolio.formula.cnf import Formula
 from tests.backends.test_cdcl import solve, solve_and_check_proof
 from tests.support import (

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 import portfolio
-from portfolio.backends.bundled import library, symbols
-from portfolio.backends.bundled.direct import run_cadical, run_kissat
+from portfolio.backends.complete.bundled import library, symbols
+from portfolio.backends.complete.bundled.direct import run_cadical, run_kissat
 from portfolio.backends.execute import requested_settings
 from portfolio.backends.parameters import resolve
 from portfolio.backends.registry import get_backend

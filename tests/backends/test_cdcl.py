@@ -8,8 +8,8 @@ from functools import cache
 
 import pytest
 
-from portfolio.backends.cdcl.backend import PARAMETERS
-from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
+from portfolio.backends.complete.cdcl.backend import PARAMETERS
+from portfolio.backends.complete.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.formula.cnf import Formula
 from portfolio.proofs.checker import check_drat
 from portfolio.proofs.writer import ProofWriter

@@ -2,7 +2,7 @@
 
 import random
 
-from portfolio.backends.exchange.connection import Exchange
+from portfolio.backends.parts.exchange.connection import Exchange
 from portfolio.formula.cnf import Formula
 from tests.support import random_clause, run_backend, signed
 

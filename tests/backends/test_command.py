@@ -11,9 +11,9 @@ import tempfile
 import pytest
 
 import portfolio
-from portfolio.backends.command import command_backend
-from portfolio.learning.members import Candidate
-from portfolio.learning.timed_run import TimedRun
+from portfolio.backends.outside.command import command_backend
+from portfolio.learning.collecting.timed_run import TimedRun
+from portfolio.learning.runs.members import Candidate
 from portfolio.processes.worker import owns_workers
 from portfolio.solving.member import COMMAND, Member
 from tests.processes import eventually, is_alive, is_stopped, start_command

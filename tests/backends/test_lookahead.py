@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
+from portfolio.backends.complete.lookahead.backend import PARAMETERS
+from portfolio.backends.complete.lookahead.engine import Lookahead
 from portfolio.backends.interface import SAT, UNSAT, Task
-from portfolio.backends.lookahead.backend import PARAMETERS
-from portfolio.backends.lookahead.engine import Lookahead
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula
 from portfolio.proofs.checker import check_drat

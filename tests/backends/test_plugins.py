@@ -9,9 +9,9 @@ import pytest
 
 import portfolio
 from portfolio import Backend, Outcome, Parameter, check_backend
-from portfolio.backends import conformance, plugins
+from portfolio.backends.outside import conformance, plugins
 from portfolio.commands.main import main
-from portfolio.learning.members import candidates
+from portfolio.learning.runs.members import candidates
 from portfolio.solving.selector.model_file import load_model
 from tests.support import brute_force_models
 

@@ -5,7 +5,7 @@ import pytest
 from pysat.solvers import Minisat22
 
 from portfolio.backends.parameters import resolve
-from portfolio.backends.simplify import PARAMETERS, simplify
+from portfolio.backends.parts.simplify import PARAMETERS, simplify
 from portfolio.formula.cnf import Formula
 from portfolio.formula.normalize import normalized
 from portfolio.proofs.writer import ProofWriter

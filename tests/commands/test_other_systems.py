@@ -22,7 +22,7 @@ def hide(event, arguments):
 
 sys.addaudithook(hide)
 sys.platform = "freebsd14"
-from portfolio.backends.bundled import symbols
+from portfolio.backends.complete.bundled import symbols
 symbols.KISSAT.append(b"missing")
 for name in ("sched_getaffinity", "O_TMPFILE", "memfd_create"):
     vars(os).pop(name, None)

@@ -38,10 +38,10 @@ def terminal(monkeypatch):
     ("words", "work", "text"),
     [
         ("report", "reporting.page.report", "analysing the runs"),
-        ("export --csv out", "learning.exchange.export_runs", "exporting"),
-        ("import --csv in --data store", "learning.exchange.import_runs", "importing"),
-        ("evaluate", "learning.evaluation.evaluate", "cross-validating"),
-        ("train --out model", "learning.training.train", "training the selector"),
+        ("export --csv out", "learning.formats.transfer.export_runs", "exporting"),
+        ("import --csv in --data store", "learning.formats.transfer.import_runs", "importing"),
+        ("evaluate", "learning.evaluating.evaluation.evaluate", "cross-validating"),
+        ("train --out model", "learning.retraining.training.train", "training the selector"),
         ("collect f.cnf --data store", "commands.collect.collect", "collecting"),
         ("verify f.cnf --proof p", "commands.verify.verify_proof", "checking the proof"),
         ("features f.cnf", "commands.features.extract", "formula 1 of 1, f.cnf"),
@@ -82,7 +82,7 @@ def test_the_log_of_train_gets_plain_lines(monkeypatch, tmp_path):
 
     for name in ("_FIRST_LOG_DELAY", "_LONGEST_LOG_INTERVAL", "_TICK"):
         monkeypatch.setattr(f"portfolio.commands.terminal.{name}", 0.01)
-    monkeypatch.setattr("portfolio.learning.training.train", take_long)
+    monkeypatch.setattr("portfolio.learning.retraining.training.train", take_long)
     monkeypatch.setattr(sys, "stderr", log := StringIO())
     with pytest.raises(Seen):
         main(["train", "--out", str(tmp_path / "model")])

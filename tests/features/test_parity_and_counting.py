@@ -69,7 +69,8 @@ def test_degenerate_formulas(clauses):
 def test_no_slow_module_is_imported():
     script = (
         "import sys, portfolio.features.parity, portfolio.features.counting\n"
-        "import portfolio.backends.parity.backend, portfolio.backends.counting.backend\n"
+        "import portfolio.backends.specialists.parity.backend\n"
+        "import portfolio.backends.specialists.counting.backend\n"
         "sys.exit('numpy' in sys.modules or 'highspy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -2,8 +2,8 @@
 
 import random
 
-from portfolio.learning.records import Instance, Measured, Records, Run
-from portfolio.learning.store import Store
+from portfolio.learning.runs.records import Instance, Measured, Records, Run
+from portfolio.learning.runs.store import Store
 from portfolio.solving.member import Member
 
 CUTOFF = 10.0

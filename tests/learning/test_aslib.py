@@ -7,11 +7,11 @@ import pytest
 import yaml
 
 import portfolio
-from portfolio.learning.arff import read_arff
-from portfolio.learning.aslib import read_scenario
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.records import Instance, Measured, Run
+from portfolio.learning.formats.arff import read_arff
+from portfolio.learning.formats.aslib import read_scenario
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.dataset import dataset_of
+from portfolio.learning.runs.records import Instance, Measured, Run
 from tests.learning.synthetic import CUTOFF, make_records, make_store
 
 DESCRIPTION = """\

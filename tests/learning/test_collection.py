@@ -8,9 +8,9 @@ import pytest
 import portfolio
 from portfolio.backends.registry import get_backend
 from portfolio.commands.main import main
-from portfolio.learning.collection import collect_files
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import DEFAULT_MEMBERS, Candidate
+from portfolio.learning.collecting.collection import collect_files
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.members import DEFAULT_MEMBERS, Candidate
 from portfolio.solving.member import Member
 from tests.processes import children_of, eventually, is_alive, start_command
 from tests.support import pigeonhole, random_ksat
@@ -42,7 +42,7 @@ def heed_interrupts():
 @pytest.fixture
 def uncapped(monkeypatch):
     """A shell takes long to start, so a cap could come first."""
-    monkeypatch.setattr("portfolio.learning.turns._CAP_SLACK", math.inf)
+    monkeypatch.setattr("portfolio.learning.collecting.turns._CAP_SLACK", math.inf)
 
 
 def test_keys_by_content_skips_bad_files_and_repeats_nothing(tmp_path, cnf_file):

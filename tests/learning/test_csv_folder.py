@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from portfolio.errors import InputError
-from portfolio.learning.csv_folder import read_csv_folder, write_csv_folder
-from portfolio.learning.records import Measured
+from portfolio.learning.formats.csv_folder import read_csv_folder, write_csv_folder
+from portfolio.learning.runs.records import Measured
 from tests.learning.synthetic import make_records
 
 

@@ -4,10 +4,10 @@ import pytest
 
 import portfolio
 from portfolio.commands.main import main
-from portfolio.learning.exchange import shipped_for_training
-from portfolio.learning.members import DEFAULT_MEMBERS
-from portfolio.learning.policy_search import DEFAULT_POLICY
-from portfolio.learning.records import Records, Run
+from portfolio.learning.evaluating.policy_search import DEFAULT_POLICY
+from portfolio.learning.formats.transfer import shipped_for_training
+from portfolio.learning.runs.members import DEFAULT_MEMBERS
+from portfolio.learning.runs.records import Records, Run
 from portfolio.solving.member import Member
 from portfolio.solving.selector.model_file import load_model
 from tests.learning.synthetic import CUTOFF, make_records, make_store
@@ -61,13 +61,19 @@ def made_up_shipped_runs(monkeypatch):
     shipped = make_records(10)
     shipped.members["dpll"] = Member("dpll", "dpll", {})
     shipped.runs |= {(key, "dpll"): Run("SAT", 0.1, CUTOFF, "test") for key in shipped.instances}
-    monkeypatch.setattr("portfolio.learning.exchange.shipped_records", lambda maxsat: shipped)
-    monkeypatch.setattr("portfolio.learning.exchange.long_records", lambda maxsat: Records())
+    monkeypatch.setattr(
+        "portfolio.learning.formats.transfer.shipped_records", lambda maxsat: shipped
+    )
+    monkeypatch.setattr(
+        "portfolio.learning.formats.transfer.long_records", lambda maxsat: Records()
+    )
     return shipped
 
 
 def test_the_shipped_runs_make_a_model_of_the_default_members(tmp_path, monkeypatch):
-    monkeypatch.setattr("portfolio.learning.policy_search.choose_policy", lambda _: DEFAULT_POLICY)
+    monkeypatch.setattr(
+        "portfolio.learning.evaluating.policy_search.choose_policy", lambda _: DEFAULT_POLICY
+    )
     training = portfolio.train(out=tmp_path / "model")
     model = load_model(tmp_path / "model")
     assert len(model.families) == training.instances == len(shipped_for_training(False).instances)

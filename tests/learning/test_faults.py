@@ -21,12 +21,12 @@ import pytest
 import portfolio
 from portfolio.commands.main import main, run
 from portfolio.errors import InputError, PortfolioError
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.members import DEFAULT_MEMBERS
-from portfolio.learning.records import Instance, Records, Run
-from portfolio.learning.store import Store
-from portfolio.learning.turns import prepare_jobs
+from portfolio.learning.collecting.turns import prepare_jobs
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.dataset import dataset_of
+from portfolio.learning.runs.members import DEFAULT_MEMBERS
+from portfolio.learning.runs.records import Instance, Records, Run
+from portfolio.learning.runs.store import Store
 from portfolio.processes.forks import starmap_in_forks
 from portfolio.processes.worker import Worker, wait
 from portfolio.tuning.race import WON
@@ -184,7 +184,7 @@ def test_a_bad_output_path_is_found_first(tmp_path, cnf_file, monkeypatch, capsy
 
 
 def test_a_store_that_cannot_grow_is_refused_before_any_run(tmp_path, cnf_file, monkeypatch):
-    monkeypatch.setattr("portfolio.learning.collection.Collector", None)
+    monkeypatch.setattr("portfolio.learning.collecting.collection.Collector", None)
     store = make_store(tmp_path / "store", make_records(1))
     code, errors = outcome(forked_command("collect", cnf_file([[1]]), "--data", store, room=0))
     assert code == 1 and "cannot use the run store" in errors
@@ -255,7 +255,8 @@ def test_a_signal_leaves_no_process_or_temporary_file(
 ):
     """No command can end by itself: the formula is too hard, and a fold is never fitted."""
     monkeypatch.setattr(
-        "portfolio.learning.verdict.train_model", lambda *arguments, **options: signal.pause()
+        "portfolio.learning.retraining.verdict.train_model",
+        lambda *arguments, **options: signal.pause(),
     )
     monkeypatch.chdir(cnf_file(intractable).parent)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 import portfolio
-from portfolio.learning.aslib import read_scenario
-from portfolio.learning.csv_folder import read_csv_folder
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.exchange import stored_records
-from portfolio.learning.records import Instance, Records, Run, instance_key
-from portfolio.learning.store import Store
+from portfolio.learning.formats.aslib import read_scenario
+from portfolio.learning.formats.csv_folder import read_csv_folder
+from portfolio.learning.formats.transfer import stored_records
+from portfolio.learning.runs.dataset import dataset_of
+from portfolio.learning.runs.records import Instance, Records, Run, instance_key
+from portfolio.learning.runs.store import Store
 from portfolio.solving.member import Member
 from portfolio.solving.selector.model_file import load_model
 from portfolio.solving.selector.selector import consult

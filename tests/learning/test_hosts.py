@@ -4,10 +4,10 @@ import pytest
 
 import portfolio
 from portfolio.commands.main import main
-from portfolio.learning import training
-from portfolio.learning.hosts import host_caveat
-from portfolio.learning.records import Run
-from portfolio.learning.store import Store
+from portfolio.learning.retraining import training
+from portfolio.learning.runs.hosts import host_caveat
+from portfolio.learning.runs.records import Run
+from portfolio.learning.runs.store import Store
 from portfolio.processes.local import LocalPool
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.sites import Site
@@ -52,9 +52,11 @@ def test_collecting_warns_once_when_a_new_host_enters_a_store(tmp_path, cnf_file
 @pytest.mark.parametrize(("host", "members_on_it"), [("test", 3), ("Other", 1)])
 def test_shipped_runs_join_a_formulas_own_only_from_its_host(monkeypatch, host, members_on_it):
     monkeypatch.setattr(
-        "portfolio.learning.exchange.shipped_records", lambda maxsat: make_records(2)
+        "portfolio.learning.formats.transfer.shipped_records", lambda maxsat: make_records(2)
     )
-    monkeypatch.setattr("portfolio.learning.exchange.long_records", lambda maxsat: make_records(0))
+    monkeypatch.setattr(
+        "portfolio.learning.formats.transfer.long_records", lambda maxsat: make_records(0)
+    )
     own, warnings = make_records(1), []
     own.runs = {("key000", "kissat"): Run("TIMEOUT", 10.0, 10.0, host)}
     dataset = training._with_shipped(own, False, warnings.append)

@@ -10,13 +10,13 @@ import pytest
 import portfolio
 from portfolio.commands.main import main
 from portfolio.errors import InputError, WrongAnswerError
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.exchange import stored_records
+from portfolio.learning.evaluating.policy_search import train_model
+from portfolio.learning.formats.transfer import stored_records
 from portfolio.learning.maxsat.replay import Replayed, replay
-from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
-from portfolio.learning.policy_search import train_model
-from portfolio.learning.records import Improvement, Instance, Measured, Records, Run
-from portfolio.learning.store import Store
+from portfolio.learning.runs.dataset import dataset_of
+from portfolio.learning.runs.members import MAXSAT_MEMBERS, Candidate
+from portfolio.learning.runs.records import Improvement, Instance, Measured, Records, Run
+from portfolio.learning.runs.store import Store
 from portfolio.solving.planning.planner import Planner
 from portfolio.solving.selector.model_file import load_model, save_model
 from portfolio.solving.selector.selector import consult

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from portfolio.backends.neurosat.weights import SHIPPED, read_weights
+from portfolio.backends.incomplete.neurosat.weights import SHIPPED, read_weights
 from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError
 from portfolio.formula.cnf import Formula

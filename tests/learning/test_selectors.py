@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from portfolio.learning.dataset import dataset_of
-from portfolio.learning.fitting import fit_model, ranked, training_set
-from portfolio.learning.policy_search import DEFAULT_POLICY, choose_policy, train_model
-from portfolio.learning.presolving import Presolving, PresolvingPolicy
-from portfolio.learning.records import Measured, Run
-from portfolio.learning.replay import replay
-from portfolio.learning.selectors import SCORING_SELECTORS, ForestWeighting
+from portfolio.learning.evaluating.policy_search import DEFAULT_POLICY, choose_policy, train_model
+from portfolio.learning.evaluating.presolving import Presolving, PresolvingPolicy
+from portfolio.learning.evaluating.replay import replay
+from portfolio.learning.fitting.model import fit_model, ranked, training_set
+from portfolio.learning.fitting.selectors import SCORING_SELECTORS, ForestWeighting
+from portfolio.learning.runs.dataset import dataset_of
+from portfolio.learning.runs.records import Measured, Run
 from portfolio.solving.planning.chances import first_try_seconds
 from portfolio.solving.planning.planner import FLOOR, Planner
 from portfolio.solving.selector.scenarios import times_on

@@ -10,9 +10,9 @@ import pytest
 
 import portfolio
 from portfolio.commands.summaries.train import print_training
-from portfolio.learning import real_solves
-from portfolio.learning.intervals import repeat_interval
-from portfolio.learning.records import Measured
+from portfolio.learning.evaluating.intervals import repeat_interval
+from portfolio.learning.retraining import real_solves
+from portfolio.learning.runs.records import Measured
 from portfolio.solving.member import COMMAND, Member
 from portfolio.solving.selector.model_file import load_model, save_model
 from portfolio.solving.selector.stored import Opening
@@ -53,7 +53,9 @@ def test_a_clear_winner_opens_and_is_said_to_be_enough(tmp_path, capsys):
 
 def test_beside_the_shipped_runs_it_opens_on_formulas_of_the_users_size(tmp_path, monkeypatch):
     shipped = make_records(6, first=50)
-    monkeypatch.setattr("portfolio.learning.training.shipped_for_training", lambda *_: shipped)
+    monkeypatch.setattr(
+        "portfolio.learning.retraining.training.shipped_for_training", lambda *_: shipped
+    )
     opening = trained(tmp_path, lambda features: "walksat", 3, from_scratch=False)[1].opening
     assert opening.suits(3000, 1000)
     assert not opening.suits(3000, 600) and not opening.suits(3e5, 1e5)

@@ -1,7 +1,7 @@
 import pytest
 
 import portfolio
-from portfolio.learning.records import Records
+from portfolio.learning.runs.records import Records
 from portfolio.solving.member import Member
 from tests.learning.synthetic import make_store
 from tests.reporting.browsing import FAMILIES, FILE, MEMBER, OTHERS

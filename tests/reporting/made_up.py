@@ -2,8 +2,8 @@
 
 import random
 
-from portfolio.learning.records import Instance, Measured, Records, Run
-from portfolio.learning.studies import study_candidates
+from portfolio.learning.collecting.studies import study_candidates
+from portfolio.learning.runs.records import Instance, Measured, Records, Run
 from portfolio.solving.member import Member
 
 CUTOFF = 10.0

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from portfolio.commands.main import main
-from portfolio.learning.members import DEFAULT_MEMBERS
-from portfolio.learning.records import Records
+from portfolio.learning.runs.members import DEFAULT_MEMBERS
+from portfolio.learning.runs.records import Records
 from portfolio.reporting.analysis import advice
 from portfolio.reporting.analysis.picks import command_for, picks_for
 from portfolio.reporting.runs import runs_of

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from portfolio.learning.records import Records
+from portfolio.learning.runs.records import Records
 from portfolio.reporting.analysis import (
     branching,
     claims,

@@ -9,9 +9,9 @@ from plotly.graph_objects import Figure
 import portfolio
 from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError
-from portfolio.learning.exchange import shipped_for_training
-from portfolio.learning.records import Records
-from portfolio.learning.studies import ARMS
+from portfolio.learning.collecting.studies import ARMS
+from portfolio.learning.formats.transfer import shipped_for_training
+from portfolio.learning.runs.records import Records
 from portfolio.reporting.analysis import branching, phase
 from portfolio.reporting.sources import load
 from tests.learning.synthetic import make_records, make_store

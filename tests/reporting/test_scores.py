@@ -6,7 +6,7 @@ from plotly.graph_objects import Figure
 import portfolio
 from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError
-from portfolio.learning.records import Improvement, Instance, Measured, Records, Run
+from portfolio.learning.runs.records import Improvement, Instance, Measured, Records, Run
 from portfolio.reporting.analysis import scored_families
 from portfolio.reporting.runs import NOBODY, runs_of
 from portfolio.reporting.sources import load

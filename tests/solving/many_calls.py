@@ -7,8 +7,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import portfolio
-from portfolio.learning.members import candidates
-from portfolio.learning.turns import prepare_jobs
+from portfolio.learning.collecting.turns import prepare_jobs
+from portfolio.learning.runs.members import candidates
 from portfolio.processes.memory import private_bytes
 from portfolio.solving.selector.selector import shipped_model
 from tests.processes import children_of

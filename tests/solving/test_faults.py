@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import portfolio
-from portfolio.backends.bundled import kissat
+from portfolio.backends.complete.bundled import kissat
 from portfolio.backends.interface import Outcome
 from portfolio.processes.worker import warn_parent
 from portfolio.solving import runner

@@ -15,7 +15,7 @@ from portfolio.answering.journal import Journal
 from portfolio.commands.main import main
 from portfolio.errors import InputError
 from portfolio.formula.reader import read_instance
-from portfolio.learning.exchange import stored_records
+from portfolio.learning.formats.transfer import stored_records
 from portfolio.processes.parcel import packed, unpacked
 from portfolio.solving.result import Result
 from tests.maxsat_support import random_instance, wcnf_text

@@ -10,7 +10,7 @@ import pytest
 from pysat.formula import CNF
 
 import portfolio
-from portfolio.backends.bundled import kissat
+from portfolio.backends.complete.bundled import kissat
 from portfolio.backends.registry import get_backend
 from tests.processes import children_of, portfolio_command
 from tests.support import pigeonhole, random_ksat, satisfies, scrambled

@@ -9,8 +9,8 @@ from optuna.storages import InMemoryStorage
 from portfolio.backends.interface import SAT, Backend
 from portfolio.backends.parameters import Parameter, resolve
 from portfolio.formula.cnf import Formula
-from portfolio.learning.records import TIMEOUT, Run
-from portfolio.learning.store import Store
+from portfolio.learning.runs.records import TIMEOUT, Run
+from portfolio.learning.runs.store import Store
 from portfolio.processes.host import host
 from portfolio.processes.local import LocalPool
 from portfolio.tuning.bench import Bench

@@ -13,9 +13,9 @@ from portfolio.backends.parameters import Parameter, resolve
 from portfolio.backends.registry import MAXSAT_BACKEND_NAMES, get_backend
 from portfolio.commands.main import main
 from portfolio.errors import InputError, UsageError, WrongAnswerError
-from portfolio.learning.records import TIMEOUT, Improvement, Run
-from portfolio.learning.store import Store
-from portfolio.learning.timed_run import TimedRun
+from portfolio.learning.collecting.timed_run import TimedRun
+from portfolio.learning.runs.records import TIMEOUT, Improvement, Run
+from portfolio.learning.runs.store import Store
 from portfolio.solving.member import Member
 from portfolio.solving.tuned_file import TunedSettings, read_tuned, write_tuned
 from portfolio.tuning import tuner

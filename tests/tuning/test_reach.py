@@ -6,8 +6,8 @@ from functools import cache
 
 import pytest
 
-from portfolio.backends.bundled import library
-from portfolio.backends.bundled.direct import run_cadical, run_kissat
+from portfolio.backends.complete.bundled import library
+from portfolio.backends.complete.bundled.direct import run_cadical, run_kissat
 from portfolio.backends.registry import BACKEND_NAMES, get_backend
 from portfolio.formula.cnf import Formula
 from portfolio.generators.families import generate
@@ -100,7 +100,7 @@ def test_a_bundled_solver_gets_each_option_and_has_the_defaults_of_the_table(nam
         received.append(options)
         return BUNDLED[name](path, formula, options, *rest)
 
-    monkeypatch.setattr(f"portfolio.backends.bundled.{name}.run_{name}", spy)
+    monkeypatch.setattr(f"portfolio.backends.complete.bundled.{name}.run_{name}", spy)
     for parameter in space.parameters.values():
         value = next(v for v in parameter.range or (False, True) if v != parameter.default)
         run_backend(name, [[1, 2]], {parameter.name: value})

@@ -13,7 +13,7 @@ from optuna.storages import InMemoryStorage
 from portfolio.backends.parameters import Parameter, resolve
 from portfolio.backends.registry import BACKEND_NAMES, get_backend
 from portfolio.errors import InputError
-from portfolio.learning.store import Store
+from portfolio.learning.runs.store import Store
 from portfolio.tuning.campaign import NothingSolvedError
 from portfolio.tuning.cases import split
 from portfolio.tuning.objective import RunTime

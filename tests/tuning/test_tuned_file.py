@@ -6,7 +6,7 @@ import pytest
 
 import portfolio
 from portfolio.errors import InputError, UsageError
-from portfolio.learning.members import candidates
+from portfolio.learning.runs.members import candidates
 from portfolio.solving.member import Member
 from portfolio.solving.planning.chances import Chances
 from portfolio.solving.selector.model_file import shipped_model_path
@@ -83,7 +83,7 @@ def test_a_named_backend_gets_its_settings_and_set_overrides_them():
 
 def test_the_file_adds_members_but_no_defaults_twice(monkeypatch):
     monkeypatch.setattr(
-        "portfolio.learning.members.DEFAULT_MEMBERS", [Member("cadical", "cadical", {})]
+        "portfolio.learning.runs.members.DEFAULT_MEMBERS", [Member("cadical", "cadical", {})]
     )
     names = [each.member.name for each in candidates(SAMPLE) if each.backend.problem == "sat"]
     assert names == ["cadical", "walksat-tuned", "kissat-tuned"]

@@ -16,9 +16,10 @@ from portfolio.commands.main import main
 from portfolio.commands.summaries.tune import print_tuning
 from portfolio.errors import InputError, UsageError, WrongAnswerError
 from portfolio.formula.reader import read_instance
-from portfolio.learning import members, timed_run
-from portfolio.learning.records import Instance, Records, Run, instance_key
-from portfolio.learning.store import Store
+from portfolio.learning.collecting import timed_run
+from portfolio.learning.runs import members
+from portfolio.learning.runs.records import Instance, Records, Run, instance_key
+from portfolio.learning.runs.store import Store
 from portfolio.processes.host import host
 from portfolio.solving.member import FALLBACK
 from portfolio.solving.selector.model_file import load_model
@@ -183,10 +184,12 @@ def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits,
     backend = with_habits("quick")
     slow = members.Candidate("fake", FALLBACK._replace(name="fake", backend="fake"), backend)
     given = [slow, members.Candidate("kissat", FALLBACK, backend)]
-    for module in (growth, portfolio.learning.collection):
+    for module in (growth, portfolio.learning.collecting.collection):
         monkeypatch.setattr(module, "candidates", lambda *arguments: given)
     monkeypatch.setattr(growth, "get_backend", lambda name: backend)
-    monkeypatch.setattr("portfolio.learning.verdict.HeldOut.compare", lambda *arguments: None)
+    monkeypatch.setattr(
+        "portfolio.learning.retraining.verdict.HeldOut.compare", lambda *arguments: None
+    )
     known, out = Records(members={each.key: each.member for each in given}), tmp_path / "model"
     for path in folder.iterdir():
         known.instances[key := instance_key(read_instance(path))] = Instance(path.name, "mine")

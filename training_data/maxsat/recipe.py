@@ -12,9 +12,9 @@ from random import Random
 from typing import Any
 
 from portfolio.commands.terminal import StatusLine, progress_bar
-from portfolio.learning.collection import collect_files
-from portfolio.learning.exchange import export_runs
-from portfolio.learning.members import MAXSAT_MEMBERS, Candidate
+from portfolio.learning.collecting.collection import collect_files
+from portfolio.learning.formats.transfer import export_runs
+from portfolio.learning.runs.members import MAXSAT_MEMBERS, Candidate
 from portfolio.training_data.maxsat import families, timetables
 from portfolio.training_data.recipe import public_files
 

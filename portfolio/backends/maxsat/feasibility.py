@@ -1,6 +1,6 @@
 """Kissat on the hard clauses alone, for a first solution or the answer that there is none."""
 
-from portfolio.backends.bundled.kissat import solve_with_kissat
+from portfolio.backends.complete.bundled.kissat import solve_with_kissat
 from portfolio.backends.interface import OPTIMUM, UNKNOWN, Backend, Outcome, Task
 
 

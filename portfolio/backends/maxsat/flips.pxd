@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport abs
 
-from portfolio.backends.local_search.walker cimport Walker, toggle
+from portfolio.backends.incomplete.local_search.walker cimport Walker, toggle
 from portfolio.formula.occurrences cimport Occurrences
 from portfolio.native.literals cimport Lit, negated
 from portfolio.native.rng cimport random_below

@@ -1,6 +1,6 @@
 from array import array
 
-from portfolio.backends.local_search.walker import Walker
+from portfolio.backends.incomplete.local_search.walker import Walker
 from portfolio.formula.cnf import Formula
 
 class FlipState(Walker):

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
-from portfolio.backends.local_search.walker cimport Support, Walker, support_of
+from portfolio.backends.incomplete.local_search.walker cimport Support, Walker, support_of
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, encode, is_negative, negated, variable_of

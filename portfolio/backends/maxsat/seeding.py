@@ -4,12 +4,12 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from portfolio.backends import simplify as simplifier
-from portfolio.backends.bundled import kissat
-from portfolio.backends.cdcl.engine import Engine
-from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
+from portfolio.backends.complete.bundled import kissat
+from portfolio.backends.complete.cdcl.engine import Engine
+from portfolio.backends.complete.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.backends.interface import SAT, UNSAT, Task
 from portfolio.backends.parameters import resolve
+from portfolio.backends.parts import simplify as simplifier
 from portfolio.formula.cnf import Formula, first_falsified, literal_view
 
 _MOST_DECISIONS = 100_000

@@ -1,7 +1,7 @@
 """What `portfolio evaluate` measured."""
 
 from portfolio.commands.terminal import printable
-from portfolio.learning.evaluation import Evaluation
+from portfolio.learning.evaluating.evaluation import Evaluation
 from portfolio.learning.maxsat.evaluation import MaxSatEvaluation
 
 

@@ -5,8 +5,8 @@ import shlex
 from portfolio.backends.registry import get_backend
 from portfolio.commands.terminal import printable
 from portfolio.learning.maxsat.comparison import MaxSatComparison
-from portfolio.learning.training import Training
-from portfolio.learning.verdict import Comparison
+from portfolio.learning.retraining.training import Training
+from portfolio.learning.retraining.verdict import Comparison
 
 # A smaller difference in time is within the noise of a few runs.
 _AS_GOOD = 1.15

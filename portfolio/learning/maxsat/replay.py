@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.learning.dataset import Dataset, Floats
+from portfolio.learning.evaluating.replay import replay_instance
 from portfolio.learning.maxsat.scores import CHECKPOINTS
-from portfolio.learning.replay import replay_instance
+from portfolio.learning.runs.dataset import Dataset, Floats
 from portfolio.solving.selector.model import Model
 
 Outcome = tuple[float, float]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from portfolio.backends.interface import UNSAT
-from portfolio.learning.records import Run
+from portfolio.learning.runs.records import Run
 
 CHECKPOINTS = tuple(0.7**power for power in reversed(range(16)))
 """In cutoffs. The last stands for the end of the run, which may be a moment after the cutoff."""

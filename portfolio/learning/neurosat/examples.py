@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.backends.incremental.interface import IncrementalSolver, new_solver
+from portfolio.backends.parts.incremental.interface import IncrementalSolver, new_solver
 from portfolio.errors import InputError
 from portfolio.files import AnyPath, find_instances
 from portfolio.formula.cnf import Formula, literal_view, offset_view

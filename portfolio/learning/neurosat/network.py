@@ -1,4 +1,4 @@
-"""The network in PyTorch. `backends/neurosat/network.pyx` computes the same, and explains it."""
+"""The network in PyTorch. The backend's `network.pyx` computes the same, and explains it."""
 
 from array import array
 from collections.abc import Mapping

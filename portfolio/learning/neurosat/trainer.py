@@ -8,8 +8,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from portfolio.backends.incremental.interface import IncrementalSolver
-from portfolio.backends.neurosat.weights import Weights
+from portfolio.backends.incomplete.neurosat.weights import Weights
+from portfolio.backends.parts.incremental.interface import IncrementalSolver
 from portfolio.learning.neurosat.batch import Batch
 from portfolio.learning.neurosat.examples import Example, Examples
 from portfolio.learning.neurosat.losses import clause_loss, model_loss

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from portfolio.backends.neurosat.weights import Weights, read_weights, write_weights
+from portfolio.backends.incomplete.neurosat.weights import Weights, read_weights, write_weights
 from portfolio.errors import InputError, UsageError
 from portfolio.files import find_instances, is_same_file, is_stream, require_writable
 from portfolio.learning.neurosat.examples import generated_examples, read_examples

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.features.kinds import KINDS, MAXSAT_KINDS
-from portfolio.learning.dataset import Flags
+from portfolio.learning.runs.dataset import Flags
 from portfolio.reporting.analysis.families import family_rows
 from portfolio.reporting.analysis.picks import Pick, picks_for
 from portfolio.reporting.content import Analysis, Finding, Table

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.learning.dataset import Flags
-from portfolio.learning.studies import ARMS, BRANCHINGS, RESTARTS
+from portfolio.learning.collecting.studies import ARMS, BRANCHINGS, RESTARTS
+from portfolio.learning.runs.dataset import Flags
 from portfolio.reporting.analysis.families import family_rows
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import COUNTERS, TIE_FACTOR, Runs

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from portfolio.learning.dataset import Flags
+from portfolio.learning.runs.dataset import Flags
 from portfolio.reporting.analysis.branching import COVARIATES, HOW_TO_COLLECT, Branching, arm
 from portfolio.reporting.analysis.phase import Phase
 from portfolio.reporting.content import Finding, Untested

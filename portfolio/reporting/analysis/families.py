@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.learning.dataset import Dataset, Flags
+from portfolio.learning.runs.dataset import Dataset, Flags
 from portfolio.reporting.content import Analysis, Table
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.wording import Span, number, percent

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import trapezoid
 
-from portfolio.learning.dataset import Flags, Floats, Indices
+from portfolio.learning.runs.dataset import Flags, Floats, Indices
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import share_interval

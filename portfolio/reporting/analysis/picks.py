@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.backends.descriptions import solve_flags
-from portfolio.learning.dataset import Flags, Floats
+from portfolio.learning.runs.dataset import Flags, Floats
 from portfolio.reporting.runs import TIE_FACTOR, Runs, ScoredRuns
 from portfolio.reporting.statistics import Bounds, Duel, duel
 from portfolio.solving.member import COMMAND, Member

@@ -10,7 +10,7 @@ from sklearn.inspection import permutation_importance
 from sklearn.tree import DecisionTreeClassifier
 
 from portfolio.features.words import STATEMENTS, is_share, meaning
-from portfolio.learning.dataset import Dataset, Flags, Floats, Indices, random_folds
+from portfolio.learning.runs.dataset import Dataset, Flags, Floats, Indices, random_folds
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.reporting.statistics import share_interval

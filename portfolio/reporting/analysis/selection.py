@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from portfolio.errors import InputError
-from portfolio.learning.cross_validation import foldings_of, out_of_fold
-from portfolio.learning.dataset import Dataset, Flags, Floats, Indices
-from portfolio.learning.evaluation import Evaluation, summarise
-from portfolio.learning.policy_search import replay_held_out
-from portfolio.learning.replay import Replayed
+from portfolio.learning.evaluating.cross_validation import foldings_of, out_of_fold
+from portfolio.learning.evaluating.evaluation import Evaluation, summarise
+from portfolio.learning.evaluating.policy_search import replay_held_out
+from portfolio.learning.evaluating.replay import Replayed
+from portfolio.learning.runs.dataset import Dataset, Flags, Floats, Indices
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import share_interval

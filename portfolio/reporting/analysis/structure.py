@@ -7,8 +7,8 @@ import numpy as np
 from scipy.stats import kruskal
 from sklearn.decomposition import PCA
 
-from portfolio.learning.dataset import Floats, Group
-from portfolio.learning.fitting import ranked
+from portfolio.learning.fitting.model import ranked
+from portfolio.learning.runs.dataset import Floats, Group
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import NOBODY, Runs
 from portfolio.reporting.statistics import SIGNIFICANCE, holm

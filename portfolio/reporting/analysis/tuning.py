@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from portfolio.learning.members import DEFAULT_MEMBERS
+from portfolio.learning.runs.members import DEFAULT_MEMBERS
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import Runs
 from portfolio.reporting.statistics import Duel, corrected

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from portfolio.learning.studies import BRANCHINGS, RESTARTS
+from portfolio.learning.collecting.studies import BRANCHINGS, RESTARTS
 from portfolio.reporting.analysis.branching import (
     BRANCHING_CONTRASTS,
     COVARIATES,

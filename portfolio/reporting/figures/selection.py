@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from portfolio.learning.dataset import Floats
+from portfolio.learning.runs.dataset import Floats
 from portfolio.reporting.analysis.selection import Selection
 from portfolio.reporting.content import Figure, Plot
 from portfolio.reporting.figures.plots import GREY, INK, Trace, axis, dots, guide, plot, with_key

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from portfolio.learning.dataset import Floats
+from portfolio.learning.runs.dataset import Floats
 from portfolio.reporting.analysis.structure import Plane, Structure
 from portfolio.reporting.content import Figure, Plot
 from portfolio.reporting.figures.plots import GREY, INK, axis, dots, name_axis, numbers, plot

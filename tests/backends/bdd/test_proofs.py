@@ -5,14 +5,14 @@ import pytest
 from pysat.card import EncType
 
 from portfolio import Formula
-from portfolio.backends.bdd.plan import Plan
-from portfolio.backends.bdd.prover import Prover
-from portfolio.backends.bdd.writing import write_refutation
-from portfolio.backends.counting import backend as counting
-from portfolio.backends.counting import handover
-from portfolio.backends.counting.proof import prove_linear_conflict
-from portfolio.backends.counting.rows import Rows
-from portfolio.backends.parity import backend as parity
+from portfolio.backends.specialists.bdd.plan import Plan
+from portfolio.backends.specialists.bdd.prover import Prover
+from portfolio.backends.specialists.bdd.writing import write_refutation
+from portfolio.backends.specialists.counting import backend as counting
+from portfolio.backends.specialists.counting import handover
+from portfolio.backends.specialists.counting.proof import prove_linear_conflict
+from portfolio.backends.specialists.counting.rows import Rows
+from portfolio.backends.specialists.parity import backend as parity
 from portfolio.errors import WrongAnswerError
 from portfolio.proofs.verification import verify_proof
 from portfolio.proofs.writer import ProofWriter

@@ -4,12 +4,12 @@ import random
 
 import pytest
 
-from portfolio.backends.circuit import enumeration
-from portfolio.backends.circuit.enumeration import Enumeration
-from portfolio.backends.circuit.lanes import Lanes
-from portfolio.backends.circuit.netlist import Netlist
-from portfolio.backends.circuit.network import Network, Node, merged
-from portfolio.backends.circuit.program import compile_program
+from portfolio.backends.parts.circuit import enumeration
+from portfolio.backends.parts.circuit.enumeration import Enumeration
+from portfolio.backends.parts.circuit.lanes import Lanes
+from portfolio.backends.parts.circuit.netlist import Netlist
+from portfolio.backends.parts.circuit.network import Network, Node, merged
+from portfolio.backends.parts.circuit.program import compile_program
 from portfolio.formula.cnf import Formula
 from tests.backends.test_cdcl import solve, solve_and_check_proof
 from tests.circuits import Circuit, multiplier_miter, rewritten_miter

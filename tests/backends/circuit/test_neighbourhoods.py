@@ -2,8 +2,8 @@
 
 import random
 
-from portfolio.backends.circuit.sweeping import NeighbourhoodSweeper
 from portfolio.backends.interface import Task
+from portfolio.backends.parts.circuit.sweeping import NeighbourhoodSweeper
 from portfolio.formula.cnf import Formula
 from portfolio.formula.normalize import normalized
 from tests.backends.circuit.test_sweeping import implies

@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from portfolio.backends.circuit.enumeration import with_fewest_inputs
-from portfolio.backends.circuit.netlist import Netlist
+from portfolio.backends.parts.circuit.enumeration import with_fewest_inputs
+from portfolio.backends.parts.circuit.netlist import Netlist
 from portfolio.formula.cnf import Formula
 from tests.circuits import Circuit, multiplier_miter
 from tests.support import SCALE, mixed_formula, random_clause, satisfies, scrambled

@@ -2,10 +2,10 @@
 
 import random
 
-from portfolio.backends.circuit.netlist import Netlist
-from portfolio.backends.circuit.sweeping import Sweeper
 from portfolio.backends.interface import Task
-from portfolio.backends.simplify.engine import extend_model
+from portfolio.backends.parts.circuit.netlist import Netlist
+from portfolio.backends.parts.circuit.sweeping import Sweeper
+from portfolio.backends.parts.simplify.engine import extend_model
 from portfolio.formula.cnf import Formula
 from tests.backends.circuit.test_sweeping import implies
 from tests.backends.test_cdcl import solve, solve_and_check_proof

@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from portfolio.backends.circuit import reasoning
-from portfolio.backends.circuit.netlist import Netlist
-from portfolio.backends.circuit.sweeping import Sweeper
 from portfolio.backends.interface import Task
+from portfolio.backends.parts.circuit import reasoning
+from portfolio.backends.parts.circuit.netlist import Netlist
+from portfolio.backends.parts.circuit.sweeping import Sweeper
 from portfolio.formula.cnf import Formula
 from tests.backends.test_cdcl import random_settings, solve, solve_and_check_proof
 from tests.circuits import Circuit, multiplier_miter, rewritten_miter

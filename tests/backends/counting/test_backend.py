@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 from pysat.card import EncType
 
-from portfolio.backends.counting import backend
+from portfolio.backends.specialists.counting import backend
 from portfolio.errors import WrongAnswerError
 from tests import principles
 from tests.principles import at_most, disguised, seating
@@ -77,8 +77,8 @@ def test_a_sum_without_room_makes_every_row_exact():
 def test_the_relaxation_and_the_callers_highs_do_not_disturb_each_other():
     script = f"""
 import highspy, portfolio
-from portfolio.backends.counting.relaxation import find_multipliers
-from portfolio.backends.counting.rows import clause_rows
+from portfolio.backends.specialists.counting.relaxation import find_multipliers
+from portfolio.backends.specialists.counting.rows import clause_rows
 
 def run_highs():
     solver = highspy.Highs()

@@ -2,13 +2,13 @@ import random
 
 import pytest
 
-from portfolio.backends.counting import checker
-from portfolio.backends.counting.cover import CoverSearch
-from portfolio.backends.counting.modular import find_modular_conflict
-from portfolio.backends.counting.premises import Premises
-from portfolio.backends.counting.recovery import recover
-from portfolio.backends.counting.rows import Rows
 from portfolio.backends.interface import ignore_stats
+from portfolio.backends.specialists.counting import checker
+from portfolio.backends.specialists.counting.cover import CoverSearch
+from portfolio.backends.specialists.counting.modular import find_modular_conflict
+from portfolio.backends.specialists.counting.premises import Premises
+from portfolio.backends.specialists.counting.recovery import recover
+from portfolio.backends.specialists.counting.rows import Rows
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula
 from tests.principles import at_most, partition, random_constraints, seating, xor

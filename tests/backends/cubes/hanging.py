@@ -4,7 +4,7 @@ import os
 import signal
 from contextlib import suppress
 
-from portfolio.backends.cubes.jobs import look_ahead
+from portfolio.backends.complete.cubes.jobs import look_ahead
 
 WITNESS = "HANGING_JOB_WITNESS"
 """The variable with the path of a link that the hanging job points at its process id."""

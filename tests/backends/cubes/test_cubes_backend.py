@@ -12,8 +12,8 @@ import pytest
 
 from benchmarks.loopback import LoopbackCluster
 from portfolio import generate
-from portfolio.backends.cubes import jobs
-from portfolio.backends.cubes.backend import CUBE_AND_CONQUER
+from portfolio.backends.complete.cubes import jobs
+from portfolio.backends.complete.cubes.backend import CUBE_AND_CONQUER
 from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import wait
 from portfolio.proofs.checker import check_drat
@@ -180,7 +180,7 @@ def test_with_slots_to_spare_one_keeps_to_the_whole_formula(monkeypatch):
 
 
 def test_one_core_or_an_easy_formula_needs_no_other_process(monkeypatch):
-    monkeypatch.setattr("portfolio.backends.cubes.backend._open_pool", None)
+    monkeypatch.setattr("portfolio.backends.complete.cubes.backend._open_pool", None)
     plain = run_backend("lookahead", REFUTABLE).stats
     assert run_backend("cube-and-conquer", REFUTABLE, TINY).stats == plain
     assert run_backend("cube-and-conquer", REFUTABLE, cores=2).stats.items() >= plain.items()

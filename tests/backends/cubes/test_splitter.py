@@ -5,10 +5,10 @@ from collections import Counter
 
 import pytest
 
-from portfolio.backends.cubes.splitter import search_cube
-from portfolio.backends.cubes.tree import Cube
+from portfolio.backends.complete.cubes.splitter import search_cube
+from portfolio.backends.complete.cubes.tree import Cube
+from portfolio.backends.complete.lookahead.backend import PARAMETERS
 from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Task
-from portfolio.backends.lookahead.backend import PARAMETERS
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula
 from tests.backends.test_lookahead import random_formula, random_settings

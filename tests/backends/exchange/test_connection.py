@@ -5,9 +5,9 @@ import resource
 import pytest
 
 from portfolio import Formula
-from portfolio.backends.exchange.connection import Exchange
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import UNKNOWN, Backend, Outcome, Task
+from portfolio.backends.parts.exchange.connection import Exchange
 from portfolio.errors import WrongAnswerError
 from portfolio.processes.worker import Worker, wait
 

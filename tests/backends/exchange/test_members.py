@@ -3,9 +3,9 @@
 import pytest
 
 from portfolio import Formula, generate
-from portfolio.backends.bundled.library import DIRECT_LIBRARY
-from portfolio.backends.exchange.connection import Exchange
+from portfolio.backends.complete.bundled.library import DIRECT_LIBRARY
 from portfolio.backends.interface import SAT, UNSAT
+from portfolio.backends.parts.exchange.connection import Exchange
 from portfolio.errors import WrongAnswerError
 from tests import exchange_crosscheck
 from tests.support import pigeonhole, random_ksat, run_backend

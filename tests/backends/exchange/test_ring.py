@@ -4,7 +4,7 @@ import itertools
 import random
 
 from portfolio import Formula
-from portfolio.backends.exchange.connection import Exchange
+from portfolio.backends.parts.exchange.connection import Exchange
 from portfolio.processes.worker import Worker, wait
 
 NUMBERS = 50_000

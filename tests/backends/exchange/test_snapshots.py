@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from portfolio.backends.cdcl import rounds
-from portfolio.backends.exchange.connection import Exchange, Snapshots
+from portfolio.backends.complete.cdcl import rounds
+from portfolio.backends.parts.exchange.connection import Exchange, Snapshots
 from portfolio.formula.cnf import Formula
 from portfolio.processes.worker import Worker, wait
 from tests.circuits import layered_circuit, multiplier_miter

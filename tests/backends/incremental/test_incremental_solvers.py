@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from portfolio.backends.incremental.interface import new_solver
+from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.formula.cnf import Formula
 from tests.support import minisat_satisfiable, mixed_formula, random_clause, satisfies, signed
 

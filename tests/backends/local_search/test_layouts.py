@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from portfolio.backends.local_search import dense, sparse
-from portfolio.backends.local_search.backend import make_walker
-from portfolio.backends.local_search.parameters import PARAMETERS
-from portfolio.backends.local_search.tuning import tuned
+from portfolio.backends.incomplete.local_search import dense, sparse
+from portfolio.backends.incomplete.local_search.backend import make_walker
+from portfolio.backends.incomplete.local_search.parameters import PARAMETERS
+from portfolio.backends.incomplete.local_search.tuning import tuned
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula, first_falsified
 from portfolio.generators.random_formulas import uniform_ksat

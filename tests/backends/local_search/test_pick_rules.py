@@ -6,11 +6,11 @@ from collections import Counter
 
 import pytest
 
-from portfolio.backends.local_search import dense
-from portfolio.backends.local_search.backend import make_walker
-from portfolio.backends.local_search.parameters import PARAMETERS
-from portfolio.backends.local_search.sparse import SparseWalker
-from portfolio.backends.local_search.tuning import tuned
+from portfolio.backends.incomplete.local_search import dense
+from portfolio.backends.incomplete.local_search.backend import make_walker
+from portfolio.backends.incomplete.local_search.parameters import PARAMETERS
+from portfolio.backends.incomplete.local_search.sparse import SparseWalker
+from portfolio.backends.incomplete.local_search.tuning import tuned
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula
 from tests.support import parse_clauses, random_clause, random_ksat

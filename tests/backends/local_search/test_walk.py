@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from portfolio.backends.local_search.backend import walk
-from portfolio.backends.local_search.parameters import PARAMETERS, RULES
+from portfolio.backends.incomplete.local_search.backend import walk
+from portfolio.backends.incomplete.local_search.parameters import PARAMETERS, RULES
 from portfolio.errors import UsageError
 from portfolio.formula.cnf import Formula
 from portfolio.generators.random_formulas import uniform_ksat

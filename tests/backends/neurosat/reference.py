@@ -7,8 +7,8 @@ import json
 from array import array
 from pathlib import Path
 
-from portfolio.backends.neurosat.network import Network
-from portfolio.backends.neurosat.weights import read_weights
+from portfolio.backends.incomplete.neurosat.network import Network
+from portfolio.backends.incomplete.neurosat.weights import read_weights
 from portfolio.formula.cnf import Formula
 from tests.support import parse_clauses
 

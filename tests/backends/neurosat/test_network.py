@@ -7,8 +7,14 @@ from statistics import fmean, pstdev
 
 import pytest
 
-from portfolio.backends.neurosat.network import Network
-from portfolio.backends.neurosat.weights import SHIPPED, WIDTHS, Weights, read_weights, shapes
+from portfolio.backends.incomplete.neurosat.network import Network
+from portfolio.backends.incomplete.neurosat.weights import (
+    SHIPPED,
+    WIDTHS,
+    Weights,
+    read_weights,
+    shapes,
+)
 from portfolio.formula.cnf import Formula
 from tests.backends.neurosat.reference import FORMULA, OUTPUTS, ROUNDS, started
 from tests.support import random_ksat, satisfies, signed

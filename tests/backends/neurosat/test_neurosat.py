@@ -83,7 +83,7 @@ def test_running_it_loads_neither_pytorch_nor_numpy():
 import sys
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import Task
-from portfolio.backends.neurosat.backend import NEUROSAT, PARAMETERS
+from portfolio.backends.incomplete.neurosat.backend import NEUROSAT, PARAMETERS
 from portfolio.formula.cnf import Formula
 task = Task(Formula([[1, 2]]), {each.name: each.default for each in PARAMETERS})
 print(execute(NEUROSAT, task).status, {"torch", "numpy"} & set(sys.modules))

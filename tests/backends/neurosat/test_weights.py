@@ -7,7 +7,12 @@ import zlib
 
 import pytest
 
-from portfolio.backends.neurosat.weights import SHIPPED, read_weights, shapes, write_weights
+from portfolio.backends.incomplete.neurosat.weights import (
+    SHIPPED,
+    read_weights,
+    shapes,
+    write_weights,
+)
 from portfolio.commands.main import load_command
 from portfolio.errors import InputError
 from tests.backends.neurosat.reference import SAMPLE

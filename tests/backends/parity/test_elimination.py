@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from portfolio.backends.counting.rows import Rows
-from portfolio.backends.parity.checker import confirm_conflict, confirmed_steps
-from portfolio.backends.parity.elimination import Elimination
-from portfolio.backends.parity.xors import Pieces, find_xors
+from portfolio.backends.specialists.counting.rows import Rows
+from portfolio.backends.specialists.parity.checker import confirm_conflict, confirmed_steps
+from portfolio.backends.specialists.parity.elimination import Elimination
+from portfolio.backends.specialists.parity.xors import Pieces, find_xors
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula
 from tests.principles import tseitin, xor

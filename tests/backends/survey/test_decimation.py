@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from portfolio.backends.survey.decimation import Decimation
-from portfolio.backends.survey.messages import Surveys
+from portfolio.backends.incomplete.survey.decimation import Decimation
+from portfolio.backends.incomplete.survey.messages import Surveys
 from portfolio.formula.cnf import Formula, first_falsified
 from portfolio.formula.normalize import has_empty_clause
 from portfolio.generators.random_formulas import uniform_ksat

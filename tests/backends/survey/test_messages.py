@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from portfolio.backends.survey.messages import Surveys
+from portfolio.backends.incomplete.survey.messages import Surveys
 from portfolio.formula.cnf import Formula
 from portfolio.generators.random_formulas import uniform_ksat
 from tests.support import brute_force_models, random_clause, random_ksat

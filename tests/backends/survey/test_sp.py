@@ -3,9 +3,9 @@ from functools import partial
 
 import pytest
 
-from portfolio.backends.survey import attempt
-from portfolio.backends.survey.messages import Surveys
-from portfolio.backends.survey.parameters import PARAMETERS
+from portfolio.backends.incomplete.survey import attempt
+from portfolio.backends.incomplete.survey.messages import Surveys
+from portfolio.backends.incomplete.survey.parameters import PARAMETERS
 from portfolio.formula.cnf import Formula
 from portfolio.generators.random_formulas import uniform_ksat
 from tests.support import brute_force_models, mixed_formula, pigeonhole, run_backend

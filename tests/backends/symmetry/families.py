@@ -4,7 +4,7 @@ from itertools import combinations, count, permutations, product
 
 from pysat.solvers import Minisat22
 
-from portfolio.backends.symmetry.certificate import with_breaking_clauses
+from portfolio.backends.specialists.symmetry.certificate import with_breaking_clauses
 from tests.principles import at_most, exactly
 from tests.support import random_clause
 

@@ -4,9 +4,9 @@ from itertools import combinations
 import pytest
 from pysat.solvers import Minisat22
 
-from portfolio.backends.symmetry import backend
-from portfolio.backends.symmetry.certificate import with_breaking_clauses
-from portfolio.backends.symmetry.checker import check
+from portfolio.backends.specialists.symmetry import backend
+from portfolio.backends.specialists.symmetry.certificate import with_breaking_clauses
+from portfolio.backends.specialists.symmetry.checker import check
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula
 from tests.backends.symmetry import families

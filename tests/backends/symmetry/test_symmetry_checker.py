@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from portfolio.backends.symmetry.backend import find_certificate
-from portfolio.backends.symmetry.certificate import Certificate
-from portfolio.backends.symmetry.checker import check
+from portfolio.backends.specialists.symmetry.backend import find_certificate
+from portfolio.backends.specialists.symmetry.certificate import Certificate
+from portfolio.backends.specialists.symmetry.checker import check
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.cnf import Formula
 from tests.backends.symmetry import families

@@ -8,8 +8,8 @@ from itertools import combinations, product
 import pytest
 from pysat.solvers import Minisat22
 
-from portfolio.backends.symmetry.proof import breaking
-from portfolio.backends.symmetry.proof.small_groups import generated_group
+from portfolio.backends.specialists.symmetry.proof import breaking
+from portfolio.backends.specialists.symmetry.proof.small_groups import generated_group
 from portfolio.errors import UsageError
 from portfolio.formula.cnf import Formula
 from portfolio.formula.writer import write_dimacs

@@ -4,13 +4,13 @@ from math import factorial, log2
 
 import pytest
 
-from portfolio.backends.symmetry.backend import find_certificate
-from portfolio.backends.symmetry.base import Base
-from portfolio.backends.symmetry.breaking import break_symmetries
-from portfolio.backends.symmetry.certificate import with_breaking_clauses
-from portfolio.backends.symmetry.chain import Chain
-from portfolio.backends.symmetry.checker import check
-from portfolio.backends.symmetry.graph import Graph
+from portfolio.backends.specialists.symmetry.backend import find_certificate
+from portfolio.backends.specialists.symmetry.base import Base
+from portfolio.backends.specialists.symmetry.breaking import break_symmetries
+from portfolio.backends.specialists.symmetry.certificate import with_breaking_clauses
+from portfolio.backends.specialists.symmetry.chain import Chain
+from portfolio.backends.specialists.symmetry.checker import check
+from portfolio.backends.specialists.symmetry.graph import Graph
 from portfolio.formula.cnf import Formula
 from tests.backends.symmetry import families
 from tests.principles import seating

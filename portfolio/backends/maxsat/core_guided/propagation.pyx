@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
-from portfolio.backends.propagator cimport NO_REASON, Propagator
+from portfolio.backends.parts.propagator cimport NO_REASON, Propagator
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.literals cimport Lit, decode, encode, negated, variable_of
 from portfolio.native.memory cimport Pool

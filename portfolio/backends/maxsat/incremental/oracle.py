@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Callable
 
-from portfolio.backends.incremental.interface import new_solver
 from portfolio.backends.interface import OPTIMUM, UNSAT, Outcome, Task
 from portfolio.backends.maxsat.incremental.clauses import relaxed
+from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.formula.cnf import Formula, FormulaBuilder
 
 PROPAGATIONS_BETWEEN_REPORTS = 100_000

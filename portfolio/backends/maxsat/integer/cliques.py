@@ -1,8 +1,8 @@
 """Cuts that say of a set of literals which exclude each other that at most one is true."""
 
-from portfolio.backends.counting.rows import Rows
 from portfolio.backends.maxsat.core_guided.propagation import exclusions
 from portfolio.backends.maxsat.integer.program import Array
+from portfolio.backends.specialists.counting.rows import Rows
 from portfolio.formula.cnf import Formula
 
 _VISITS = 10_000_000

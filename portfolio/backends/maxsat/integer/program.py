@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.backends.counting.rows import Rows
+from portfolio.backends.specialists.counting.rows import Rows
 from portfolio.formula.cnf import literal_view, offset_view
 
 Array = NDArray[Any]

@@ -12,9 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.backends.counting.premises import Premises
-from portfolio.backends.counting.recovery import recover
-from portfolio.backends.counting.rows import Rows, clause_rows
 from portfolio.backends.interface import Task
 from portfolio.backends.maxsat.incremental.oracle import Oracle
 from portfolio.backends.maxsat.integer.branching import Pseudocosts, with_value
@@ -23,6 +20,9 @@ from portfolio.backends.maxsat.integer.cores import violated_cores
 from portfolio.backends.maxsat.integer.halves import zero_half_cuts
 from portfolio.backends.maxsat.integer.program import FREE, NO_ROWS, Array, Matrix, Program
 from portfolio.backends.maxsat.integer.relaxation import Relaxation, Solution
+from portfolio.backends.specialists.counting.premises import Premises
+from portfolio.backends.specialists.counting.recovery import recover
+from portfolio.backends.specialists.counting.rows import Rows, clause_rows
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.building import model_of
 from portfolio.formula.cnf import Formula, literal_view

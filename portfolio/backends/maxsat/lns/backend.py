@@ -8,7 +8,7 @@ from portfolio.backends.maxsat.lns.tactics import TACTICS, Bandit
 from portfolio.backends.maxsat.publishing import final_outcome
 from portfolio.backends.maxsat.seeding import ensure_solution, simplified_hard_clauses
 from portfolio.backends.parameters import Parameter
-from portfolio.backends.simplify import Simplified
+from portfolio.backends.parts.simplify import Simplified
 
 _ENDLESS = 10**18
 _SLICE_TICKS, _SLICE_MOVES = 300_000, 1000

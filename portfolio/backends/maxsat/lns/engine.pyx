@@ -11,8 +11,10 @@ from libc.stdint cimport INT64_MAX, int8_t, int32_t, int64_t, uint8_t, uint32_t,
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memmove
 
-from portfolio.backends.cdcl.heap cimport Heap, heap_insert, heap_pop, heap_top, raise_score
-from portfolio.backends.cdcl.ranking cimport (
+from portfolio.backends.complete.cdcl.heap cimport (
+    Heap, heap_insert, heap_pop, heap_top, raise_score
+)
+from portfolio.backends.complete.cdcl.ranking cimport (
     Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
 )
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size

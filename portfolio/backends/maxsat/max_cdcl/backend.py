@@ -7,8 +7,8 @@ units of the gap to close, which are the ones that cost core-guided search the m
 
 from collections import Counter
 
-from portfolio.backends.cdcl.engine import Engine, Minimiser
-from portfolio.backends.cdcl.parameters import SEARCH_PARAMETERS
+from portfolio.backends.complete.cdcl.engine import Engine, Minimiser
+from portfolio.backends.complete.cdcl.parameters import SEARCH_PARAMETERS
 from portfolio.backends.interface import SAT, UNKNOWN, UNSAT, Backend, Outcome, Task
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED, SOLVER_OPTIONS
 from portfolio.backends.maxsat.core_guided.search import CoreSearch, OutOfPatience

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, ceil, rint
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from portfolio.backends.local_search.walker cimport toggle
+from portfolio.backends.incomplete.local_search.walker cimport toggle
 from portfolio.backends.maxsat.flips cimport (
     HARD, FlipState, drop_candidate, flip, kind_of, note_solution, random_false_clause,
     random_variable_of, satisfies_all, score

@@ -11,7 +11,7 @@ clause, so that a second one could always be made false.
 
 from collections import Counter
 
-from portfolio.backends.counting.premises import Premises
+from portfolio.backends.specialists.counting.premises import Premises
 from portfolio.formula.cnf import Formula, literal_view
 
 # Confirming that values exclude each other takes a step for each pair, and for each value a

@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any, cast
 
-from portfolio.backends import simplify
 from portfolio.backends.interface import Objective, Outcome, Task
 from portfolio.backends.maxsat.board import Board
 from portfolio.backends.maxsat.incremental.clauses import relaxed
@@ -18,6 +17,7 @@ from portfolio.backends.maxsat.preprocessing.dominance import dominant_goals
 from portfolio.backends.maxsat.preprocessing.ladders import with_ladders
 from portfolio.backends.maxsat.preprocessing.symmetry import breaking_clauses
 from portfolio.backends.parameters import Parameter, resolve
+from portfolio.backends.parts import simplify
 from portfolio.formula.building import conjunction, unit_clauses
 from portfolio.formula.cnf import Formula, literal_view, offset_view, with_variables
 from portfolio.formula.normalize import normalized

@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from itertools import count, pairwise
 
 from portfolio.backends.interface import ignore_stats
-from portfolio.backends.simplify import engine
-from portfolio.backends.symmetry.backend import find_certificate
-from portfolio.backends.symmetry.checker import check
+from portfolio.backends.parts.simplify import engine
+from portfolio.backends.specialists.symmetry.backend import find_certificate
+from portfolio.backends.specialists.symmetry.checker import check
 from portfolio.formula.building import conjunction, unit_clauses
 from portfolio.formula.cnf import Formula, literal_view
 

@@ -6,7 +6,6 @@ Chen, Li and He).
 
 from random import Random
 
-from portfolio.backends import simplify as simplifier
 from portfolio.backends.interface import UNKNOWN, Backend, Objective, Outcome, Stats, Task
 from portfolio.backends.maxsat.publishing import final_outcome, publish, slice_ticks
 from portfolio.backends.maxsat.seeding import (
@@ -18,6 +17,7 @@ from portfolio.backends.maxsat.seeding import (
 from portfolio.backends.maxsat.weighting.engine import Engine
 from portfolio.backends.maxsat.weighting.parameters import PARAMETERS
 from portfolio.backends.maxsat.weighting.tactics import Rotation, Tactic
+from portfolio.backends.parts import simplify as simplifier
 from portfolio.formula.building import conjunction
 
 _LEAST_PASS_TICKS = 5000

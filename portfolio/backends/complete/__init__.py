@@ -1,0 +1,1 @@
+"""Searches that can answer SAT and UNSAT on any formula."""

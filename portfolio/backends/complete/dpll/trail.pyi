@@ -1,0 +1,3 @@
+from portfolio.backends.parts.propagator import Propagator
+
+class Trail(Propagator): ...

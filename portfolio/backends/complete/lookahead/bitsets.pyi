@@ -1,0 +1,3 @@
+from portfolio.backends.complete.lookahead.finisher import Finisher
+
+class BitsetFinisher(Finisher): ...

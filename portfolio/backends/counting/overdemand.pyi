@@ -1,3 +1,0 @@
-from portfolio.backends.counting.rows import Rows
-
-def find_overdemand(rows: Rows, budget: int) -> list[int]: ...

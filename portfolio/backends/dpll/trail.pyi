@@ -1,3 +1,0 @@
-from portfolio.backends.propagator import Propagator
-
-class Trail(Propagator): ...

@@ -1,0 +1,1 @@
+"""Searches that can only find models."""

@@ -1,0 +1,3 @@
+from portfolio.backends.incomplete.local_search.walker import Walker
+
+class GuidedWalker(Walker): ...

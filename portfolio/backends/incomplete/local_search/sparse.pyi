@@ -1,0 +1,6 @@
+from portfolio.backends.incomplete.local_search.guided import GuidedWalker
+from portfolio.formula.cnf import Formula
+
+def fits(formula: Formula) -> bool: ...
+
+class SparseWalker(GuidedWalker): ...

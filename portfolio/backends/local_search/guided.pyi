@@ -1,3 +1,0 @@
-from portfolio.backends.local_search.walker import Walker
-
-class GuidedWalker(Walker): ...

@@ -1,6 +1,0 @@
-from portfolio.backends.local_search.guided import GuidedWalker
-from portfolio.formula.cnf import Formula
-
-def fits(formula: Formula) -> bool: ...
-
-class SparseWalker(GuidedWalker): ...

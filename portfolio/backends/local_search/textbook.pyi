@@ -1,5 +1,0 @@
-from portfolio.backends.local_search.walker import Walker
-
-class TextbookWalker(Walker):
-    @property
-    def noise(self) -> float: ...

@@ -1,4 +1,0 @@
-from portfolio.backends.local_search.walker import Walker
-
-class WeightingWalker(Walker):
-    def clause_weights(self) -> list[int]: ...

@@ -1,3 +1,0 @@
-from portfolio.backends.lookahead.finisher import Finisher
-
-class BitsetFinisher(Finisher): ...

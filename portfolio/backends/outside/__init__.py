@@ -1,0 +1,1 @@
+"""Backends that are not Portfolio's own, and the checks that they must pass."""

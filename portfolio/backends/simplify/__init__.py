@@ -1,6 +1,0 @@
-"""Preprocessing that any backend can run first, with proofs and model reconstruction."""
-
-from portfolio.backends.simplify.parameters import PARAMETERS
-from portfolio.backends.simplify.pipeline import Simplified, simplify
-
-__all__ = ["PARAMETERS", "Simplified", "simplify"]

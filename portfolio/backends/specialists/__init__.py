@@ -1,0 +1,1 @@
+"""Reasoning for one kind of structure that defeats resolution."""

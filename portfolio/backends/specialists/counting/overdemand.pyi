@@ -1,0 +1,3 @@
+from portfolio.backends.specialists.counting.rows import Rows
+
+def find_overdemand(rows: Rows, budget: int) -> list[int]: ...

@@ -1,0 +1,6 @@
+from portfolio.backends.specialists.symmetry.certificate import Certificate
+from portfolio.backends.specialists.symmetry.chain import Chain
+from portfolio.formula.cnf import Formula
+
+def comparison_length(formula: Formula, generators: int) -> int: ...
+def break_symmetries(formula: Formula, chain: Chain) -> Certificate: ...

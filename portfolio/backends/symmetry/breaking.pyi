@@ -1,6 +1,0 @@
-from portfolio.backends.symmetry.certificate import Certificate
-from portfolio.backends.symmetry.chain import Chain
-from portfolio.formula.cnf import Formula
-
-def comparison_length(formula: Formula, generators: int) -> int: ...
-def break_symmetries(formula: Formula, chain: Chain) -> Certificate: ...

@@ -1,4 +1,0 @@
-from portfolio.backends.symmetry.partition import Partition
-
-class Pairing:
-    def __init__(self, left: Partition, right: Partition) -> None: ...

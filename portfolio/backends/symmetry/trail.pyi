@@ -1,4 +1,0 @@
-from portfolio.backends.symmetry.graph import Graph
-
-class Trail:
-    def __init__(self, graph: Graph) -> None: ...

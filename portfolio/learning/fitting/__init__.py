@@ -1,0 +1,1 @@
+"""From runs to a model, under a given policy."""

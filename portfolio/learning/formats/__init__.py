@@ -1,0 +1,1 @@
+"""Runs as CSV files and ASlib scenarios, the shipped ones included."""

@@ -1,0 +1,1 @@
+"""`train`: a model for a user's formulas, and the verdict on it."""

@@ -1,0 +1,1 @@
+"""What is known of members on instances: its records, its store and its arrays."""
