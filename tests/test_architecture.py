@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import portfolio
-from tests.manual_pages import ROOT, code_spans, tables
+from tests.manual.pages import ROOT, code_spans, tables
 
 TOP = "top"
 """The package's `__init__`, `__main__` and public names, and the recipes of the shipped data."""

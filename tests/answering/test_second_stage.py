@@ -16,8 +16,6 @@ from portfolio.answering.growing import Extent, GrowingFormula
 from portfolio.answering.race import History, Race
 from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.solving.runner import Observer
-from tests.principles import tseitin, xor
-from tests.processes import PATIENCE, children_of, eventually
 from tests.support import (
     minisat_satisfiable,
     mixed_formula,
@@ -28,6 +26,8 @@ from tests.support import (
     scrambled,
     signed,
 )
+from tests.support.principles import tseitin, xor
+from tests.support.processes import PATIENCE, children_of, eventually
 
 pytestmark = pytest.mark.usefixtures("impatient")
 

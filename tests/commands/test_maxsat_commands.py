@@ -6,8 +6,8 @@ import signal
 import pytest
 
 from portfolio.commands.main import main
-from tests.maxsat_support import wcnf_text
-from tests.processes import portfolio_command, start_command
+from tests.support.maxsat import wcnf_text
+from tests.support.processes import portfolio_command, start_command
 
 SMALL = "h 1 2 0\n1 -1 0\n2 -2 0\n4 0\n0 3 0\n"
 

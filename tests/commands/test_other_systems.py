@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.processes import eventually, is_alive
 from tests.support import pigeonhole, random_ksat
+from tests.support.processes import eventually, is_alive
 
 ROOT = Path(__file__).parents[2]
 WITHOUT_LINUX = """

@@ -8,7 +8,7 @@ import pytest
 
 from portfolio.commands.main import main
 from portfolio.commands.terminal import Activity, progress_bar
-from tests.processes import eventually
+from tests.support.processes import eventually
 
 
 class Screen(StringIO):

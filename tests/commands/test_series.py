@@ -7,8 +7,8 @@ import pytest
 
 import portfolio
 from portfolio.commands.main import main
-from tests.processes import start_command
 from tests.support import brute_force_models, dimacs_text, pigeonhole, random_ksat, satisfies
+from tests.support.processes import start_command
 
 QUERIES = "p inccnf\n1 2 0\na -1 0\n-2 0\na 3 -1 0\na 0\n"
 

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.processes import (
+from tests.support import random_ksat, satisfies
+from tests.support.processes import (
     PATIENCE,
     children_of,
     eventually,
@@ -21,7 +22,6 @@ from tests.processes import (
     portfolio_command,
     start_command,
 )
-from tests.support import random_ksat, satisfies
 
 
 def test_competition_output(cnf_file):

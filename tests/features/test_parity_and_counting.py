@@ -6,9 +6,8 @@ import pytest
 
 from portfolio.features import counting, parity
 from portfolio.formula.cnf import Formula
-from tests import principles
-from tests.principles import disguised, seating, tseitin
-from tests.support import random_ksat, scrambled
+from tests.support import principles, random_ksat, scrambled
+from tests.support.principles import disguised, seating, tseitin
 
 
 def measure(group, clauses):

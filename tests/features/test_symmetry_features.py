@@ -4,7 +4,7 @@ import pytest
 
 from portfolio.features.symmetry import GROUP
 from portfolio.formula.cnf import Formula
-from tests.backends.symmetry import families
+from tests.backends.specialists.symmetry import families
 from tests.support import pigeonhole, random_ksat, scrambled
 
 

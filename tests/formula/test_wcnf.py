@@ -10,7 +10,7 @@ from portfolio.formula import reader, streams
 from portfolio.formula.cnf import Formula
 from portfolio.formula.reader import read_instance
 from portfolio.formula.weighted import normalized_weighted
-from tests.maxsat_support import random_instance, wcnf_text
+from tests.support.maxsat import random_instance, wcnf_text
 
 PARTS = [[1, -2]], [[2], [-1, 3]], [5, 7]
 

@@ -13,7 +13,6 @@ from portfolio.formula.weighted import from_clauses
 from portfolio.proofs.checker import check_drat, check_dsr, check_lrat
 from portfolio.proofs.verification import verify_answer, verify_proof, verify_solution
 from tests.fuzzing.target import Target, written
-from tests.maxsat_support import cost_of
 from tests.proofs.reference import (
     as_binary,
     as_text,
@@ -24,6 +23,7 @@ from tests.proofs.reference import (
     with_hints,
 )
 from tests.support import brute_force_models, parse_clauses, random_ksat, satisfies
+from tests.support.maxsat import cost_of
 
 _VARIABLES = 7
 _BAR = b"|"

@@ -17,7 +17,7 @@ from portfolio.formula.constraints import Encoded
 from portfolio.formula.weighted import normalized_weighted
 from portfolio.formula.writer import write_dimacs
 from tests.fuzzing.target import Target, written
-from tests.maxsat_support import cost_of, wcnf_text
+from tests.support.maxsat import cost_of, wcnf_text
 
 _STRICT, _SMALL_BLOCKS, _MAXSAT, _NO_SUFFIX = 1, 2, 4, 8
 _SMALL_BLOCK, _LARGE_BLOCK = 32, 8192

@@ -11,7 +11,7 @@ import zlib
 
 import pytest
 
-from tests.processes import portfolio_command
+from tests.support.processes import portfolio_command
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
 

@@ -33,7 +33,7 @@ from portfolio.tuning.race import WON
 from portfolio.tuning.space import Space
 from portfolio.tuning.study import Attempt, Journal, open_studies
 from tests.learning.synthetic import MEMBERS, make_records, make_store
-from tests.processes import descendants_of, eventually, is_alive
+from tests.support.processes import descendants_of, eventually, is_alive
 from tests.tuning.fakes import fake_backend
 
 STUDY = Path(__file__).parents[1] / "tuning/samples/format-1.study.gz"

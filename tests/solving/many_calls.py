@@ -11,7 +11,7 @@ from portfolio.learning.collecting.turns import prepare_jobs
 from portfolio.learning.runs.members import candidates
 from portfolio.processes.memory import private_bytes
 from portfolio.solving.selector.selector import shipped_model
-from tests.processes import children_of
+from tests.support.processes import children_of
 
 ENDLESS = portfolio.generate("uniform", variables=2000, ratio=4.6, seed=1)
 PIGEONS = portfolio.generate("pigeonhole", holes=12)

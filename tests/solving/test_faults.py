@@ -19,8 +19,8 @@ from portfolio.solving import runner
 from portfolio.solving.member import Member
 from portfolio.solving.planning.chances import Chances
 from portfolio.solving.selector import selector
-from tests.processes import children_of, portfolio_command
 from tests.solving.misbehaviour import MEGABYTE, hang, hoard
+from tests.support.processes import children_of, portfolio_command
 
 TIME_IS_UP = ("UNKNOWN", "the time limit was reached")
 

@@ -12,8 +12,8 @@ from portfolio.processes.worker import Worker, wait
 from portfolio.solving.budget import MemoryBudget
 from portfolio.solving.member import Member
 from portfolio.solving.runner import Observer, Request, Runner, Stopped
-from tests.processes import children_of
 from tests.solving.misbehaviour import MEGABYTE, InOrder, hoard
+from tests.support.processes import children_of
 
 MODEL = Outcome("SAT", b"\0\1")
 

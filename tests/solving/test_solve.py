@@ -12,8 +12,8 @@ from pysat.formula import CNF
 import portfolio
 from portfolio.backends.complete.bundled import kissat
 from portfolio.backends.registry import get_backend
-from tests.processes import children_of, portfolio_command
 from tests.support import pigeonhole, random_ksat, satisfies, scrambled
+from tests.support.processes import children_of, portfolio_command
 
 SMALL = [[1, 2], [-1]]
 

@@ -25,8 +25,8 @@ from portfolio.tuning.objective import Shortfall
 from portfolio.tuning.race import WON, Terms, race
 from portfolio.tuning.space import Space
 from portfolio.tuning.verdict import ScoredHeldOut, shows_a_gain
-from tests.processes import eventually
 from tests.support import random_ksat
+from tests.support.processes import eventually
 from tests.tuning.fakes import fake_backend
 
 CASE = Case(Problem("maxsat:0", Path("0.wcnf"), None), 1)

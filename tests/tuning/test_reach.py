@@ -13,8 +13,8 @@ from portfolio.formula.cnf import Formula
 from portfolio.generators.families import generate
 from portfolio.proofs.writer import ProofWriter
 from portfolio.tuning.space import Space
-from tests.circuits import miter, multiplier_miter
 from tests.support import mixed_formula, pigeonhole, random_ksat, run_backend
+from tests.support.circuits import miter, multiplier_miter
 
 BUNDLED = {"kissat": run_kissat, "cadical": run_cadical}
 # The two CDCL backends share one table and one engine.

@@ -28,8 +28,8 @@ from portfolio.tuning import growth, tuner
 from portfolio.tuning.bench import candidate_of
 from portfolio.tuning.verdict import HeldOut, Tuned
 from tests.learning.synthetic import make_store
-from tests.processes import children_of
 from tests.support import random_ksat
+from tests.support.processes import children_of
 from tests.tuning.fakes import fake_backend
 
 SLOW, QUICK = 5.0, 2.0

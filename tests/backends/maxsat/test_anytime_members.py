@@ -14,7 +14,8 @@ from portfolio.backends.maxsat.seeding import model_near
 from portfolio.backends.maxsat.weighting.backend import WEIGHTING
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula
-from tests.maxsat_support import (
+from tests.support import random_clause, satisfies, signed
+from tests.support.maxsat import (
     WEIGHT_KINDS,
     brute_force_optimum,
     cost_of,
@@ -22,7 +23,6 @@ from tests.maxsat_support import (
     random_instance,
     run_member,
 )
-from tests.support import random_clause, satisfies, signed
 
 BRIEF = {"weighting": {"flips": 30_000, "patience": 2}, "memetic": {"generations": 20}}
 each_member = pytest.mark.parametrize("backend", [WEIGHTING, MEMETIC], ids=lambda each: each.name)

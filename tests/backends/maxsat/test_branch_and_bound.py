@@ -6,8 +6,8 @@ import pytest
 
 from portfolio.backends.interface import UNKNOWN
 from portfolio.backends.maxsat.branch_and_bound.backend import BRANCH_AND_BOUND
-from tests.maxsat_crosscheck import PLAIN_BRANCHING, check, compare_with_plain_branching, max_cut
-from tests.maxsat_support import run_member
+from tests.crosschecks.maxsat import PLAIN_BRANCHING, check, compare_with_plain_branching, max_cut
+from tests.support.maxsat import run_member
 
 
 def test_techniques_keep_the_optimum_of_dense_instances():

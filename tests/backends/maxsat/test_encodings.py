@@ -12,8 +12,8 @@ from portfolio.backends.maxsat.core_guided.cores import MOST_UNDECIDED, minimize
 from portfolio.backends.maxsat.incremental.oracle import Oracle
 from portfolio.backends.maxsat.incremental.totalizer import Totalizer
 from portfolio.backends.maxsat.linear.watchdog import Watchdog
-from tests.maxsat_support import WEIGHT_KINDS, member_task, random_weights, run_member
 from tests.support import pigeonhole
+from tests.support.maxsat import WEIGHT_KINDS, member_task, random_weights, run_member
 
 
 def free_inputs(count, hard=()):

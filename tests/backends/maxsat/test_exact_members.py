@@ -9,10 +9,10 @@ from portfolio.backends.maxsat.branch_and_bound.backend import BRANCH_AND_BOUND
 from portfolio.backends.maxsat.core_guided.backend import CORE_GUIDED
 from portfolio.backends.maxsat.linear.backend import LINEAR
 from portfolio.backends.maxsat.max_cdcl.backend import MAX_CDCL
-from tests.maxsat_crosscheck import MEMBERS, check, cross_check, independent_set, max_cut, max_ksat
-from tests.maxsat_support import WIDE_KINDS, random_instance, rc2_optimum, run_member
-from tests.maxsat_teamwork import check_solve, relay
+from tests.crosschecks.maxsat import MEMBERS, check, cross_check, independent_set, max_cut, max_ksat
+from tests.crosschecks.maxsat_teamwork import check_solve, relay
 from tests.support import pigeonhole
+from tests.support.maxsat import WIDE_KINDS, random_instance, rc2_optimum, run_member
 
 every_member = pytest.mark.parametrize("backend", MEMBERS, ids=lambda backend: backend.name)
 

@@ -13,8 +13,8 @@ from portfolio.backends.maxsat.weighting.parameters import SCHEMES
 from portfolio.backends.parameters import resolve
 from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula
-from tests.maxsat_support import WEIGHT_KINDS, cost_of, random_instance
 from tests.support import satisfies, signed
+from tests.support.maxsat import WEIGHT_KINDS, cost_of, random_instance
 
 
 def state_of(kind, hard, soft, weights, seed=0):

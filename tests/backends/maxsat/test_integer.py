@@ -14,8 +14,8 @@ from portfolio.backends.maxsat.integer.backend import HITTING_SET, INTEGER_PROGR
 from portfolio.backends.maxsat.integer.cliques import CliqueCuts
 from portfolio.backends.parameters import resolve
 from portfolio.formula.cnf import Formula
-from tests.maxsat_crosscheck import check, colouring, independent_set, set_cover
-from tests.maxsat_support import brute_force_optimum, member_task, random_instance
+from tests.crosschecks.maxsat import check, colouring, independent_set, set_cover
+from tests.support.maxsat import brute_force_optimum, member_task, random_instance
 
 STATUSES = highspy.HighsModelStatus
 both_members = pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from portfolio.backends.maxsat.lns.engine import Engine
 from portfolio.backends.maxsat.lns.tactics import TACTICS, Bandit
 from portfolio.formula.cnf import Formula
 from portfolio.training_data.maxsat import families, timetables
-from tests.maxsat_support import (
+from tests.support.maxsat import (
     WEIGHT_KINDS,
     brute_force_optimum,
     cost_of,

@@ -8,7 +8,8 @@ from portfolio.backends.execute import execute
 from portfolio.backends.parameters import resolve
 from portfolio.backends.registry import MAXSAT_BACKEND_NAMES, get_backend
 from portfolio.errors import UsageError
-from tests.maxsat_support import (
+from tests.support import run_backend
+from tests.support.maxsat import (
     WEIGHT_KINDS,
     brute_force_optimum,
     cost_of,
@@ -16,7 +17,6 @@ from tests.maxsat_support import (
     random_instance,
     run_member,
 )
-from tests.support import run_backend
 
 pytestmark = pytest.mark.parametrize("name", MAXSAT_BACKEND_NAMES)
 

@@ -11,8 +11,8 @@ from portfolio.backends.maxsat.preprocessing.dominance import dominant_goals
 from portfolio.backends.maxsat.preprocessing.ladders import with_ladders
 from portfolio.backends.maxsat.preprocessing.symmetry import breaking_clauses
 from portfolio.formula.cnf import Formula
-from tests.maxsat_crosscheck import check
-from tests.maxsat_support import run_member
+from tests.crosschecks.maxsat import check
+from tests.support.maxsat import run_member
 
 
 def test_a_column_goes_if_cheaper_ones_cover_its_rows():
