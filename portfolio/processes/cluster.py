@@ -33,6 +33,21 @@ _BYTES_PER_NODE = 256 << 20
 """Beyond this, a worker forgets the formulas that it has gone longest without."""
 
 
+class _Client(Client):  # type: ignore[misc]
+    def start(self, **options: Any) -> None:
+        """Unlike Dask's own, it gives up on a silent peer, and closes itself if it fails.
+
+        A half-open client would be closed by the garbage collector, in whichever thread happens to
+        run that. Closing needs a lock that is held while another client starts, which then fails.
+        """
+        try:
+            super().start(callback_timeout=2 * _CONNECT_SECONDS, **options)
+        except BaseException:
+            with suppress(Exception):
+                self.close(timeout=_REPLY_SECONDS)
+            raise
+
+
 class _Held(NamedTuple):
     future: Any
     digest: str
@@ -87,9 +102,9 @@ class ClusterPool(JobPool):
         self._news: SimpleQueue[Any] = SimpleQueue()
         """From Dask's threads: futures that are done, and notes."""
         try:
-            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client: Any = _Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # Dask has no one kind for a bad address, peer or certificate
-            cause = error.__cause__ or error
+            cause = _cause_of(error)
             raise InputError(f"{address}: cannot reach a Dask scheduler: {cause}") from None
         try:
             with self._faults_named():
@@ -185,7 +200,8 @@ class ClusterPool(JobPool):
         except Exception as error:
             self._require_connection()
             if isinstance(error, OSError):
-                raise InputError(f"{self._address}: the cluster does not answer: {error}") from None
+                cause = _cause_of(error)
+                raise InputError(f"{self._address}: the cluster does not answer: {cause}") from None
             raise
 
     def _require_connection(self) -> None:
@@ -322,13 +338,19 @@ class ClusterPool(JobPool):
             return self._lose(job.node)
         except Exception as error:
             # A job's own errors are in its result, so this one would meet every job.
-            cause = error.__cause__ or error
+            cause = _cause_of(error)
             raise InputError(f"{self._address}: the cluster cannot start a job: {cause}") from None
         for number, note in enumerate(notes):
             _hand_over(job, number, note)
         if was_stopped:
             return self._lose(job.node)
         self._end(Finished(ticket, *outcome))
+
+
+def _cause_of(error: BaseException) -> str:
+    """Some of Dask's errors, and all of asyncio's timeouts, come without a message."""
+    unexplained = "timed out" if isinstance(error, TimeoutError) else type(error).__name__
+    return str(error.__cause__ or "") or str(error) or unexplained
 
 
 def _hand_over(job: _Job, number: int, note: bytes) -> None:

@@ -5,6 +5,7 @@ import os
 import shutil
 import socket
 import subprocess
+import traceback
 from array import array
 from pathlib import Path
 
@@ -35,11 +36,16 @@ FORMULA = portfolio.Formula([[1, -2], [], [2, 2]], 5)
 OTHER_HOST = "--preload", "import portfolio.processes.host as it; it.host = lambda: 'Other'"
 
 
+@pytest.fixture(autouse=True)
+def patient_client(monkeypatch):
+    monkeypatch.setattr("portfolio.processes.cluster._CONNECT_SECONDS", PATIENCE)
+
+
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     with LoopbackCluster(tmp_path_factory.mktemp("cluster")) as cluster:
         cluster.add_worker(threads=2)
-        with Client(cluster.address, set_as_default=False) as cluster.observer:
+        with Client(cluster.address, timeout=PATIENCE, set_as_default=False) as cluster.observer:
             cluster.observer.wait_for_workers(1, PATIENCE)
             yield cluster
 
@@ -281,17 +287,28 @@ def test_a_cluster_that_cannot_be_used_says_why(cluster, tmp_path, cnf_file, mon
     monkeypatch.setattr(portfolio, "__version__", "99")
     with pytest.raises(InputError, match=f"has Portfolio {release}, but this is Portfolio 99"):
         collect(cluster.address)
-    monkeypatch.setattr("portfolio.processes.cluster._CONNECT_SECONDS", 0.1)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        port = deaf.getsockname()[1]
-        for address in (f"127.0.0.1:{port}", f"nonsense://127.0.0.1:{port}"):
-            with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
-                collect(address)
+    with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+        collect(cluster.address.replace("tcp", "nonsense"))
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     with pytest.raises(InputError, match="pip install distributed"):
         collect(cluster.address)
     assert not (tmp_path / "store").exists()
+
+
+@pytest.mark.parametrize(("scheme", "listens"), [("tcp", False), ("tcp", True), ("tls", False)])
+def test_a_failed_connection_names_a_cause_and_leaves_no_open_client(scheme, listens, monkeypatch):
+    """One that is left to the garbage collector can make the next connection fail."""
+    monkeypatch.setattr("portfolio.processes.cluster._CONNECT_SECONDS", 0.1)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
+        address = f"{scheme}://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(InputError, match=r"cannot reach a Dask scheduler: \w") as caught:
+            open_pool(1, address)
+    frames = [frame for frame, _ in traceback.walk_tb(caught.value.__context__.__traceback__)]
+    (client,) = {each for f in frames if isinstance(each := f.f_locals.get("self"), Client)}
+    assert eventually(lambda: client.status == "closed")
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
