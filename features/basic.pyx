@@ -11,7 +11,7 @@ from features.distribution cimport (
 )
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.intrinsics cimport prefetch
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.features.group import FeatureGroup
 from portfolio.features.summaries import describe
@@ -69,9 +69,9 @@ cdef class ClauseCensus:
     cdef double critical_variables  # over which these clauses would lie at the threshold
     cdef double lost_bits
 
-    def __cinit__(self, Formula formula, Pool pool):
-        self.lengths = integers_up_to(formula.num_variables, pool)
-        self.biases = shares(pool)
+    def __cinit__(self, Formula formula, Zone zone):
+        self.lengths = integers_up_to(formula.num_variables, zone)
+        self.biases = shares(zone)
 
     cdef void scan(self, Formula formula, VariableCounts* counts) noexcept:
         """Short clauses are only counted by shape here, which keeps floats out of the loop."""
@@ -134,10 +134,10 @@ cdef class VariableCensus:
     cdef Distribution degrees, horn_degrees, biases
     cdef double pure, squared_imbalance
 
-    def __cinit__(self, Formula formula, Pool pool):
-        self.degrees = integers_up_to(formula.num_clauses, pool)
-        self.horn_degrees = integers_up_to(formula.num_clauses, pool)
-        self.biases = shares(pool)
+    def __cinit__(self, Formula formula, Zone zone):
+        self.degrees = integers_up_to(formula.num_clauses, zone)
+        self.horn_degrees = integers_up_to(formula.num_clauses, zone)
+        self.biases = shares(zone)
 
     cdef inline void add(self, const VariableCounts* counts) noexcept:
         cdef uint32_t degree = counts.by_sign[0] + counts.by_sign[1]
@@ -173,12 +173,12 @@ cdef double poisson_distance(const Distribution* degrees) noexcept:
 
 
 def measure(Formula formula not None):
-    cdef Pool pool = Pool()
-    cdef VariableCounts* counts = <VariableCounts*>pool.zeroed(
+    cdef Zone zone = Zone()
+    cdef VariableCounts* counts = <VariableCounts*>zone.zeroed(
         formula.num_variables + 1, sizeof(VariableCounts)
     )
-    cdef ClauseCensus clauses = ClauseCensus(formula, pool)
-    cdef VariableCensus variables = VariableCensus(formula, pool)
+    cdef ClauseCensus clauses = ClauseCensus(formula, zone)
+    cdef VariableCensus variables = VariableCensus(formula, zone)
     cdef int32_t variable
     clauses.scan(formula, counts)
     for variable in range(1, formula.num_variables + 1):

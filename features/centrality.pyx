@@ -12,7 +12,7 @@ from libc.string cimport memset
 
 from features.incidence cimport pair_weight
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.features.compact import compacted
 from portfolio.features.group import FeatureGroup
@@ -36,7 +36,7 @@ cdef double ACCEPTABLE = 0.02
 @cython.final
 cdef class Eigenvector:
     cdef Formula formula
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t size  # entry 0 belongs to no variable, and stays 0
     # An image is the product of the adjacency matrix and the vector of that name.
     cdef double* vector
@@ -48,7 +48,7 @@ cdef class Eigenvector:
 
     def __cinit__(self, Formula formula not None):
         self.formula = formula
-        self.pool = Pool()
+        self.zone = Zone()
         self.size = formula.num_variables + 1
         self.vector, self.vector_image = self.zeros(), self.zeros()
         self.direction, self.direction_image = self.zeros(), self.zeros()
@@ -62,7 +62,7 @@ cdef class Eigenvector:
         self.choose_direction()
 
     cdef double* zeros(self) except NULL:
-        return <double*>self.pool.zeroed(self.size, sizeof(double))
+        return <double*>self.zone.zeroed(self.size, sizeof(double))
 
     cdef double dot(self, const double* first, const double* second) noexcept:
         cdef double total = 0

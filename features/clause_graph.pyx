@@ -12,7 +12,7 @@ from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.intrinsics cimport count_bits
 from portfolio.native.literals cimport Lit, encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport random_below
 
 from portfolio.features.compact import compacted
@@ -32,7 +32,7 @@ cdef enum:
 cdef class ClauseGraph:
     cdef Formula formula
     cdef Occurrences index
-    cdef Pool pool
+    cdef Zone zone
     cdef Sample sample
     cdef uint32_t* neighbours  # of the clause in hand
     cdef uint32_t degree
@@ -42,11 +42,11 @@ cdef class ClauseGraph:
     def __cinit__(self, Formula formula not None):
         self.formula = formula
         self.index = Occurrences(formula)
-        self.pool = pool = Pool()
-        self.sample = new_sample(formula.num_clauses, formula.num_literals, pool)
-        self.neighbours = <uint32_t*>pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.seen_in_visit = <uint32_t*>pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.holders = <uint64_t*>pool.zeroed(2 * formula.num_variables + 2, sizeof(uint64_t))
+        self.zone = zone = Zone()
+        self.sample = new_sample(formula.num_clauses, formula.num_literals, zone)
+        self.neighbours = <uint32_t*>zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.seen_in_visit = <uint32_t*>zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.holders = <uint64_t*>zone.zeroed(2 * formula.num_variables + 2, sizeof(uint64_t))
 
     cdef void visit(self, uint32_t clause) noexcept:
         cdef uint32_t other, count, visit = self.sample.taken, degree = 0
@@ -95,8 +95,8 @@ cdef class ClauseGraph:
 
 def measure(Formula formula not None):
     cdef ClauseGraph graph = ClauseGraph(compacted(formula))
-    cdef Distribution degrees = integers_up_to(formula.num_clauses, graph.pool)
-    cdef Distribution clustering = shares(graph.pool)
+    cdef Distribution degrees = integers_up_to(formula.num_clauses, graph.zone)
+    cdef Distribution clustering = shares(graph.zone)
     while wants_more(&graph.sample):
         graph.visit(next_node(&graph.sample))
         record(&degrees, graph.degree, 1)

@@ -6,13 +6,13 @@ from libc.stdlib cimport abs
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 def compacted(Formula formula not None):
     """The formula itself if all its variables occur, else a copy that keeps their order."""
-    cdef Pool pool = Pool()
-    cdef int32_t* names = <int32_t*>pool.zeroed(formula.num_variables + 1, sizeof(int32_t))
+    cdef Zone zone = Zone()
+    cdef int32_t* names = <int32_t*>zone.zeroed(formula.num_variables + 1, sizeof(int32_t))
     cdef int32_t literal, variable, used = 0
     cdef uint32_t index
     for literal in formula.literals[:formula.num_literals]:

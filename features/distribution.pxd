@@ -6,7 +6,7 @@ All inline, and cimported as `features.distribution`: Cython finds files by thei
 from libc.math cimport INFINITY, log, sqrt
 from libc.stdint cimport uint32_t
 
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef struct Distribution:
@@ -16,13 +16,13 @@ cdef struct Distribution:
     double bins_per_unit
 
 
-cdef inline Distribution integers_up_to(size_t limit, Pool pool) except *:
-    return Distribution(0, 0, 0, INFINITY, 0, <uint32_t*>pool.zeroed(limit + 1, 4), 1)
+cdef inline Distribution integers_up_to(size_t limit, Zone zone) except *:
+    return Distribution(0, 0, 0, INFINITY, 0, <uint32_t*>zone.zeroed(limit + 1, 4), 1)
 
 
-cdef inline Distribution shares(Pool pool) except *:
+cdef inline Distribution shares(Zone zone) except *:
     """For values from 0 to 1."""
-    cdef Distribution values = integers_up_to(100, pool)
+    cdef Distribution values = integers_up_to(100, zone)
     values.bins_per_unit = 100
     return values
 

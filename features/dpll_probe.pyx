@@ -43,7 +43,7 @@ cdef class Diver(Propagator):
     cdef Rng rng
 
     def __cinit__(self, Formula formula not None):
-        self.variables = by_falling_degree(self.occurrences, formula.num_variables, self.pool)
+        self.variables = by_falling_degree(self.occurrences, formula.num_variables, self.zone)
 
     cdef void renew_budget(self) noexcept:
         self.last_step = self.visits + self.unit_lengths + BASE_STEPS + self.formula.num_literals

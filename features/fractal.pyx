@@ -14,7 +14,7 @@ from features.incidence cimport by_falling_degree, clauses_on, degree_of
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences
 from portfolio.native.intrinsics cimport prefetch
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.features.compact import compacted
 from portfolio.features.group import FeatureGroup
@@ -33,7 +33,7 @@ cdef uint32_t AHEAD = 8
 cdef class Covering:
     cdef Formula formula
     cdef Occurrences index
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t* centres
     cdef int32_t* variable_ring
     cdef uint32_t* clause_ring
@@ -45,12 +45,12 @@ cdef class Covering:
     def __cinit__(self, Formula formula not None):
         self.formula = formula
         self.index = Occurrences(formula)
-        self.pool = pool = Pool()
-        self.centres = by_falling_degree(self.index, formula.num_variables, pool)
-        self.variable_ring = <int32_t*>pool.zeroed(formula.num_variables + 1, sizeof(int32_t))
-        self.clause_ring = <uint32_t*>pool.zeroed(formula.num_clauses + 1, sizeof(uint32_t))
-        self.variable_reach = <uint8_t*>pool.zeroed(formula.num_variables + 1, 1)
-        self.clause_reach = <uint8_t*>pool.zeroed(formula.num_clauses, 1)
+        self.zone = zone = Zone()
+        self.centres = by_falling_degree(self.index, formula.num_variables, zone)
+        self.variable_ring = <int32_t*>zone.zeroed(formula.num_variables + 1, sizeof(int32_t))
+        self.clause_ring = <uint32_t*>zone.zeroed(formula.num_clauses + 1, sizeof(uint32_t))
+        self.variable_reach = <uint8_t*>zone.zeroed(formula.num_variables + 1, 1)
+        self.clause_reach = <uint8_t*>zone.zeroed(formula.num_clauses, 1)
 
     cdef uint32_t count_circles(self, uint8_t radius) noexcept:
         cdef uint32_t circles = 0

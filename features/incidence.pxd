@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, uint32_t
 
 from portfolio.formula.occurrences cimport Occurrences, clauses_with
 from portfolio.native.literals cimport positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef inline double pair_weight(uint32_t length) noexcept nogil:
@@ -24,14 +24,14 @@ cdef inline uint32_t degree_of(Occurrences index, int32_t variable) noexcept nog
     return index.starts[positive(variable + 1)] - index.starts[positive(variable)]
 
 
-cdef inline int32_t* by_falling_degree(Occurrences index, int32_t variables, Pool pool) except NULL:
+cdef inline int32_t* by_falling_degree(Occurrences index, int32_t variables, Zone zone) except NULL:
     """A counting sort. Ties go to the lower variable."""
-    cdef int32_t* order = <int32_t*>pool.zeroed(variables, sizeof(int32_t))
+    cdef int32_t* order = <int32_t*>zone.zeroed(variables, sizeof(int32_t))
     cdef uint32_t highest = 0, degree
     cdef int32_t variable
     for variable in range(1, variables + 1):
         highest = max(highest, degree_of(index, variable))
-    cdef uint32_t* ends = <uint32_t*>pool.zeroed(highest + 1, sizeof(uint32_t))
+    cdef uint32_t* ends = <uint32_t*>zone.zeroed(highest + 1, sizeof(uint32_t))
     for variable in range(1, variables + 1):
         ends[degree_of(index, variable)] += 1
     for degree in reversed(range(highest)):

@@ -12,7 +12,7 @@ from features.incidence cimport clauses_on, degree_of, pair_weight
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences
 from portfolio.native.intrinsics cimport prefetch
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng, random_below
 
 from portfolio.features.compact import compacted
@@ -42,15 +42,15 @@ cdef struct Arc:
 cdef class Tally:
     """Sums positive weights by target."""
 
-    cdef Pool pool
+    cdef Zone zone
     cdef float* weights
     cdef int32_t* targets
     cdef int32_t size
 
     def __cinit__(self, int32_t targets):
-        self.pool = Pool()
-        self.weights = <float*>self.pool.zeroed(targets, sizeof(float))
-        self.targets = <int32_t*>self.pool.zeroed(targets + 1, sizeof(int32_t))
+        self.zone = Zone()
+        self.weights = <float*>self.zone.zeroed(targets, sizeof(float))
+        self.targets = <int32_t*>self.zone.zeroed(targets + 1, sizeof(int32_t))
 
     cdef inline void add(self, int32_t target, float weight) noexcept:
         self.targets[self.size] = target
@@ -68,18 +68,18 @@ cdef class Tally:
 cdef class Graph:
     """Filled one node after another. A loop counts in the strength, but has no arc."""
 
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t nodes
     cdef uint32_t* starts
     cdef Arc* arcs
     cdef double* strengths
 
     def __cinit__(self, int32_t nodes, size_t most_arcs):
-        self.pool = Pool()
+        self.zone = Zone()
         self.nodes = nodes
-        self.starts = <uint32_t*>self.pool.zeroed(nodes + 1, sizeof(uint32_t))
-        self.arcs = <Arc*>self.pool.zeroed(most_arcs + 2 * AHEAD, sizeof(Arc))
-        self.strengths = <double*>self.pool.zeroed(nodes, sizeof(double))
+        self.starts = <uint32_t*>self.zone.zeroed(nodes + 1, sizeof(uint32_t))
+        self.arcs = <Arc*>self.zone.zeroed(most_arcs + 2 * AHEAD, sizeof(Arc))
+        self.strengths = <double*>self.zone.zeroed(nodes, sizeof(double))
 
     cdef void set_arcs(self, int32_t node, Tally tally) noexcept:
         cdef uint32_t end = self.starts[node]
@@ -132,7 +132,7 @@ cdef class Level:
     """One round of the method: moves nodes between communities, then merges each into a node."""
 
     cdef Graph graph
-    cdef Pool pool
+    cdef Zone zone
     cdef Tally tally
     cdef int32_t* community
     cdef double* volumes  # the summed strengths of each community
@@ -140,10 +140,10 @@ cdef class Level:
 
     def __cinit__(self, Graph graph not None):
         self.graph = graph
-        self.pool = Pool()
+        self.zone = Zone()
         self.tally = Tally(graph.nodes)
-        self.community = <int32_t*>self.pool.zeroed(graph.nodes, sizeof(int32_t))
-        self.volumes = <double*>self.pool.zeroed(graph.nodes, sizeof(double))
+        self.community = <int32_t*>self.zone.zeroed(graph.nodes, sizeof(int32_t))
+        self.volumes = <double*>self.zone.zeroed(graph.nodes, sizeof(double))
         cdef int32_t node
         for node in range(graph.nodes):
             self.community[node] = node
@@ -183,7 +183,7 @@ cdef class Level:
     cdef int move_nodes(self) except -1:
         """Sweeps over the nodes that have seen a neighbour leave for a community not theirs."""
         cdef Graph graph = self.graph
-        cdef uint8_t* is_settled = <uint8_t*>self.pool.zeroed(graph.nodes, 1)
+        cdef uint8_t* is_settled = <uint8_t*>self.zone.zeroed(graph.nodes, 1)
         cdef int64_t steps_left = BASE_STEPS + STEPS_PER_ARC * <int64_t>graph.starts[graph.nodes]
         cdef bint moved = True
         cdef int32_t node
@@ -206,9 +206,9 @@ cdef class Level:
         """The graph of the communities, which get the numbers of their nodes in it."""
         cdef int32_t nodes = self.graph.nodes, count = 0, node, merged_node
         # Lists of members, in which node + 1 stands for a node and 0 for the end.
-        cdef int32_t* first = <int32_t*>self.pool.zeroed(nodes, sizeof(int32_t))
-        cdef int32_t* following = <int32_t*>self.pool.zeroed(nodes, sizeof(int32_t))
-        cdef int32_t* numbers = <int32_t*>self.pool.zeroed(nodes, sizeof(int32_t))
+        cdef int32_t* first = <int32_t*>self.zone.zeroed(nodes, sizeof(int32_t))
+        cdef int32_t* following = <int32_t*>self.zone.zeroed(nodes, sizeof(int32_t))
+        cdef int32_t* numbers = <int32_t*>self.zone.zeroed(nodes, sizeof(int32_t))
         for node in range(nodes):
             if numbers[self.community[node]] == 0:
                 count += 1
@@ -247,8 +247,8 @@ cdef Graph find_communities(Formula formula, int32_t* community):
 
 
 cdef double modularity(Formula formula, const int32_t* community, Graph communities) except? -1:
-    cdef Pool pool = Pool()
-    cdef uint32_t* met = <uint32_t*>pool.zeroed(communities.nodes, sizeof(uint32_t))
+    cdef Zone zone = Zone()
+    cdef uint32_t* met = <uint32_t*>zone.zeroed(communities.nodes, sizeof(uint32_t))
     cdef double total = 0, inside = 0, squared_volumes = 0, pairs, volume
     cdef uint32_t clause, length
     cdef int32_t literal
@@ -270,12 +270,12 @@ def measure(Formula formula not None):
     if formula.num_literals > MOST_LITERALS:
         return {}
     formula = compacted(formula)
-    cdef Pool pool = Pool()
-    cdef int32_t* community = <int32_t*>pool.zeroed(formula.num_variables, sizeof(int32_t))
+    cdef Zone zone = Zone()
+    cdef int32_t* community = <int32_t*>zone.zeroed(formula.num_variables, sizeof(int32_t))
     cdef Graph communities = find_communities(formula, community)
     if communities is None:
         return {}
-    cdef int32_t* sizes = <int32_t*>pool.zeroed(communities.nodes, sizeof(int32_t))
+    cdef int32_t* sizes = <int32_t*>zone.zeroed(communities.nodes, sizeof(int32_t))
     cdef int32_t number, largest = 0
     for number in community[:formula.num_variables]:
         sizes[number] += 1

@@ -10,7 +10,7 @@ from libc.stdlib cimport abs
 
 from features.distribution cimport Distribution, integers_up_to, record
 from portfolio.formula.cnf cimport Formula
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.features.group import FeatureGroup
 
@@ -51,9 +51,9 @@ cdef Fit fit_tail(const Bin* tail, uint32_t size) noexcept nogil:
     return Fit(1 + slope, distance, variables)
 
 
-cdef Distribution count_degrees(Formula formula, Pool pool) except *:
-    cdef uint32_t* counts = <uint32_t*>pool.zeroed(formula.num_variables + 1, sizeof(uint32_t))
-    cdef Distribution degrees = integers_up_to(formula.num_clauses, pool)
+cdef Distribution count_degrees(Formula formula, Zone zone) except *:
+    cdef uint32_t* counts = <uint32_t*>zone.zeroed(formula.num_variables + 1, sizeof(uint32_t))
+    cdef Distribution degrees = integers_up_to(formula.num_clauses, zone)
     cdef int32_t literal
     cdef uint32_t degree
     for literal in formula.literals[:formula.num_literals]:
@@ -65,9 +65,9 @@ cdef Distribution count_degrees(Formula formula, Pool pool) except *:
 
 
 def measure(Formula formula not None):
-    cdef Pool pool = Pool()
-    cdef Distribution degrees = count_degrees(formula, pool)
-    cdef Bin* bins = <Bin*>pool.zeroed(<size_t>degrees.highest, sizeof(Bin))
+    cdef Zone zone = Zone()
+    cdef Distribution degrees = count_degrees(formula, zone)
+    cdef Bin* bins = <Bin*>zone.zeroed(<size_t>degrees.highest, sizeof(Bin))
     cdef int32_t size = 0, degree, first
     for degree in range(1, <int32_t>degrees.highest + 1):
         if degrees.histogram[degree]:

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng, random_below
 
 cdef enum:
@@ -20,8 +20,8 @@ cdef struct Sample:
     Rng rng
 
 
-cdef inline Sample new_sample(uint32_t population, uint32_t literals, Pool pool) except *:
-    cdef uint32_t* displaced = <uint32_t*>pool.zeroed(population, sizeof(uint32_t))
+cdef inline Sample new_sample(uint32_t population, uint32_t literals, Zone zone) except *:
+    cdef uint32_t* displaced = <uint32_t*>zone.zeroed(population, sizeof(uint32_t))
     cdef int64_t steps = BASE_STEPS + STEPS_PER_LITERAL * <int64_t>literals
     return Sample(population, 0, steps, displaced, Rng(0))
 

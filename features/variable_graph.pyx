@@ -8,7 +8,7 @@ from features.incidence cimport clauses_on, degree_of
 from features.sample cimport Sample, is_large_enough, new_sample, next_node, wants_more
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.features.compact import compacted
 from portfolio.features.group import FeatureGroup
@@ -23,11 +23,11 @@ FEATURES = {
 
 def measure(Formula formula not None):
     formula = compacted(formula)
-    cdef Pool pool = Pool()
+    cdef Zone zone = Zone()
     cdef Occurrences index = Occurrences(formula)
-    cdef Sample sample = new_sample(formula.num_variables, formula.num_literals, pool)
-    cdef Distribution degrees = integers_up_to(formula.num_variables, pool)
-    cdef int32_t* seen_from = <int32_t*>pool.zeroed(formula.num_variables + 1, sizeof(int32_t))
+    cdef Sample sample = new_sample(formula.num_variables, formula.num_literals, zone)
+    cdef Distribution degrees = integers_up_to(formula.num_variables, zone)
+    cdef int32_t* seen_from = <int32_t*>zone.zeroed(formula.num_variables + 1, sizeof(int32_t))
     cdef int32_t variable, literal
     cdef uint32_t clause, neighbours
     cdef double meetings = 0

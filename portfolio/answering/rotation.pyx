@@ -13,7 +13,7 @@ from libc.stdlib cimport abs
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     UNDECIDED = 0
@@ -26,15 +26,15 @@ cdef enum:
 cdef class Rotation:
     cdef Formula formula
     cdef Occurrences index
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* states  # by clause
     cdef uint32_t* last_walk  # by clause, the latest walk that reached it
     cdef uint32_t walks
 
     def __cinit__(self, Formula formula not None):
-        self.formula, self.index, self.pool = formula, Occurrences(formula), Pool()
-        self.states = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
-        self.last_walk = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.formula, self.index, self.zone = formula, Occurrences(formula), Zone()
+        self.states = <uint8_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint8_t))
+        self.last_walk = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
 
     def discard(self, uint32_t clause):
         if clause >= self.formula.num_clauses:

@@ -41,3 +41,10 @@ cdef inline const int32_t* clause_at(Formula formula, uint32_t index) noexcept n
 
 cdef inline uint32_t clause_size(Formula formula, uint32_t index) noexcept nogil:
     return formula.offsets[index + 1] - formula.offsets[index]
+
+
+cdef inline int add_clause_of(FormulaBuilder builder, Formula formula, uint32_t index) except -1:
+    cdef int32_t literal
+    for literal in clause_at(formula, index)[:clause_size(formula, index)]:
+        add_literal(builder, literal)
+    return end_clause(builder)

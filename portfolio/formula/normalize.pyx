@@ -6,7 +6,7 @@ from libc.stdlib cimport abs
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.formula.cnf import of_same_kind, with_variables
 
@@ -58,8 +58,8 @@ def normalized(Formula formula not None, int32_t at_least=0):
     A formula that is clean already is not copied.
     """
     formula = with_variables(formula, at_least)
-    cdef Pool pool = Pool()
-    cdef int8_t* marks = <int8_t*>pool.zeroed(formula.num_variables + 1, sizeof(int8_t))
+    cdef Zone zone = Zone()
+    cdef int8_t* marks = <int8_t*>zone.zeroed(formula.num_variables + 1, sizeof(int8_t))
     cdef uint32_t index
     for index in range(formula.num_clauses):
         if repeats_variable(clause_at(formula, index), clause_size(formula, index), marks):

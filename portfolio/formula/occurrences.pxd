@@ -1,14 +1,14 @@
 from libc.stdint cimport uint32_t
 
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef class Occurrences:
     # The clauses that hold an encoded literal are clauses[starts[lit]:starts[lit + 1]], ascending.
     cdef uint32_t* starts
     cdef uint32_t* clauses
-    cdef Pool pool
+    cdef Zone zone
 
 
 cdef inline const uint32_t* clauses_with(Occurrences index, Lit literal) noexcept nogil:

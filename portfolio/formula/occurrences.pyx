@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint32_t
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.literals cimport encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef class Occurrences:
@@ -12,9 +12,9 @@ cdef class Occurrences:
         cdef size_t slots = 2 * <size_t>formula.num_variables + 3, slot
         cdef uint32_t index
         cdef int32_t literal
-        self.pool = Pool()
-        self.starts = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.clauses = <uint32_t*>self.pool.zeroed(formula.num_literals, sizeof(uint32_t))
+        self.zone = Zone()
+        self.starts = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.clauses = <uint32_t*>self.zone.zeroed(formula.num_literals, sizeof(uint32_t))
         for literal in formula.literals[:formula.num_literals]:
             self.starts[encode(literal)] += 1
         for slot in range(1, slots):

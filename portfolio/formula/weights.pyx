@@ -5,10 +5,10 @@ from libc.stdint cimport int32_t, int64_t, int8_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
 from portfolio.formula.cnf cimport (
-    Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
+    Formula, FormulaBuilder, add_clause_of, clause_at, clause_size
 )
 from portfolio.formula.normalize cimport add_cleaned, repeats_variable
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef const int64_t* weights_for(Formula soft, array weights) except? NULL:
@@ -58,8 +58,8 @@ def normalized_soft(Formula soft not None, array weights not None):
     Returns them, their weights, and the weight of the empty clauses. Clean input is not copied.
     """
     cdef const int64_t* weight = weights_for(soft, weights)
-    cdef Pool pool = Pool()
-    cdef int8_t* marks = <int8_t*>pool.zeroed(soft.num_variables + 1, sizeof(int8_t))
+    cdef Zone zone = Zone()
+    cdef int8_t* marks = <int8_t*>zone.zeroed(soft.num_variables + 1, sizeof(int8_t))
     cdef uint32_t index, size
     for index in range(soft.num_clauses):
         size = clause_size(soft, index)
@@ -87,12 +87,9 @@ def split_by_hardness(Formula formula not None, array weights not None):
     cdef FormulaBuilder hard = FormulaBuilder(), soft = FormulaBuilder(), part
     cdef array kept = clone(weights, formula.num_clauses, False)
     cdef uint32_t index
-    cdef int32_t literal
     for index in range(formula.num_clauses):
         part = hard if weight[index] < 0 else soft
         kept.data.as_longlongs[soft.offsets.size - 1] = weight[index]
-        for literal in clause_at(formula, index)[:clause_size(formula, index)]:
-            add_literal(part, literal)
-        end_clause(part)
+        add_clause_of(part, formula, index)
     resize(kept, soft.offsets.size - 1)
     return hard.build(), soft.build(), kept

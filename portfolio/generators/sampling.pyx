@@ -8,7 +8,7 @@ from libc.stdlib cimport abs
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng, random_below, random_bits, random_fraction, scrambled
 
 cdef enum:
@@ -126,13 +126,13 @@ cdef class PlantedModel(ClauseModel):
 cdef class ScaleFreeModel(ClauseModel):
     """Chooses variable i with a chance proportional to i ** -beta."""
 
-    cdef Pool pool
+    cdef Zone zone
     cdef double* cumulative
 
     def __cinit__(self, Random random, int32_t variables, int k, double beta):
         cdef int32_t variable
-        self.pool = Pool()
-        self.cumulative = <double*>self.pool.zeroed(variables + 1, sizeof(double))
+        self.zone = Zone()
+        self.cumulative = <double*>self.zone.zeroed(variables + 1, sizeof(double))
         for variable in range(1, variables + 1):
             # Whole weights hide the last bits of pow, on which C libraries differ.
             self.cumulative[variable] = (
@@ -192,8 +192,8 @@ cdef void shuffle_array(Rng* rng, int32_t* items, uint32_t count) noexcept nogil
         items[last], items[other] = items[other], items[last]
 
 
-cdef int32_t* permutation(Pool pool, Rng* rng, uint32_t count) except NULL:
-    cdef int32_t* items = <int32_t*>pool.zeroed(count, sizeof(int32_t))
+cdef int32_t* permutation(Zone zone, Rng* rng, uint32_t count) except NULL:
+    cdef int32_t* items = <int32_t*>zone.zeroed(count, sizeof(int32_t))
     cdef uint32_t index
     for index in range(count):
         items[index] = index
@@ -203,11 +203,11 @@ cdef int32_t* permutation(Pool pool, Rng* rng, uint32_t count) except NULL:
 
 def shuffled(Formula formula not None, Random random not None):
     """An isomorphic copy: variables renamed and negated, clauses and literals reordered."""
-    cdef Pool pool = Pool()
+    cdef Zone zone = Zone()
     cdef FormulaBuilder builder = FormulaBuilder()
     cdef Rng* rng = &random.rng
-    cdef int32_t* images = permutation(pool, rng, formula.num_variables)
-    cdef int32_t* order = permutation(pool, rng, formula.num_clauses)
+    cdef int32_t* images = permutation(zone, rng, formula.num_variables)
+    cdef int32_t* order = permutation(zone, rng, formula.num_clauses)
     cdef int32_t index, literal
     cdef uint32_t size
     for index in range(formula.num_variables):

@@ -11,9 +11,9 @@ cdef inline void* resized(void* block, size_t count, size_t item_size) except NU
     return moved
 
 
-cdef class Pool:
+cdef class Zone:
     cdef void** blocks
     cdef size_t count
 
-    # Zeroed, and freed with the pool. Large blocks get huge pages where the system has them.
+    # Zeroed, and freed with the zone. Large blocks get huge pages where the system has them.
     cdef void* zeroed(self, size_t count, size_t item_size) except NULL

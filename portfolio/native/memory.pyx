@@ -1,4 +1,4 @@
-"""Fixed-size arrays that live as long as their owner."""
+"""A zone allocator: fixed-size arrays that are freed together, when their owner goes."""
 
 from libc.stdlib cimport calloc, free
 
@@ -17,7 +17,7 @@ cdef extern from *:
     void prefer_huge_pages(void* block, size_t size) noexcept nogil
 
 
-cdef class Pool:
+cdef class Zone:
     cdef void* zeroed(self, size_t count, size_t item_size) except NULL:
         self.blocks = <void**>resized(self.blocks, self.count + 1, sizeof(void*))
         cdef void* block = calloc(count or 1, item_size)

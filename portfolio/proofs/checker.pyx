@@ -14,7 +14,7 @@ from libc.string cimport memcpy, memset
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.intrinsics cimport prefetch
 from portfolio.native.literals cimport Lit, is_negative, negated, variable_of
-from portfolio.native.memory cimport Pool, resized
+from portfolio.native.memory cimport Zone, resized
 from portfolio.native.rng cimport scrambled
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 
@@ -156,10 +156,10 @@ def check_lrat(Formula formula not None, stream):
 def first_unsatisfied(Formula formula not None, true_literals):
     """The index of the first clause that holds none of these literals, or None."""
     cdef Numbering numbering = Numbering(formula)
-    cdef Pool pool = Pool()
+    cdef Zone zone = Zone()
     cdef list numbered = [number_of(numbering, given) for given in true_literals]
     cdef Lit end = 2 * numbering.count + 2, literal
-    cdef uint8_t* is_true = <uint8_t*>pool.zeroed(end, sizeof(uint8_t))
+    cdef uint8_t* is_true = <uint8_t*>zone.zeroed(end, sizeof(uint8_t))
     cdef uint32_t index
     cdef int32_t signed_literal
     for literal in numbered:

@@ -37,18 +37,18 @@ cdef class Checker:
     cdef int64_t checked_lemmas
     cdef int64_t rat_lemmas
     cdef int64_t sr_lemmas
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Steps steps not None):
         cdef size_t slots = <size_t>steps.numbering.count + 1
         self.steps = steps
-        self.pool = Pool()
-        self.values = <int8_t*>self.pool.zeroed(2 * slots, sizeof(int8_t))
-        self.assignments = <Assignment*>self.pool.zeroed(slots, sizeof(Assignment))
-        self.explained = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.trail = <Lit*>self.pool.zeroed(slots, sizeof(Lit))
-        self.watches = <IntVector*>self.pool.zeroed(4 * slots, sizeof(IntVector))
-        self.core_with = <IntVector*>self.pool.zeroed(2 * slots, sizeof(IntVector))
+        self.zone = Zone()
+        self.values = <int8_t*>self.zone.zeroed(2 * slots, sizeof(int8_t))
+        self.assignments = <Assignment*>self.zone.zeroed(slots, sizeof(Assignment))
+        self.explained = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.trail = <Lit*>self.zone.zeroed(slots, sizeof(Lit))
+        self.watches = <IntVector*>self.zone.zeroed(4 * slots, sizeof(IntVector))
+        self.core_with = <IntVector*>self.zone.zeroed(2 * slots, sizeof(IntVector))
         self.num_literals = 2 * slots
 
     def __dealloc__(self):

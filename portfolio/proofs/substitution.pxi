@@ -17,23 +17,23 @@ cdef class Substitution:
     cdef IntVector touched  # the core clauses that the witness changes
     cdef Ref* table  # the clauses up to the last lemma with a witness that is needed, by hash
     cdef size_t mask
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Checker checker not None, Ref end):
         cdef Lit literal
         cdef Ref ref = 1
         cdef size_t count = 0
         self.checker = checker
-        self.pool = Pool()
-        self.image = <Lit*>self.pool.zeroed(checker.num_literals, sizeof(Lit))
-        self.in_mapped = <uint8_t*>self.pool.zeroed(checker.num_literals, 1)
+        self.zone = Zone()
+        self.image = <Lit*>self.zone.zeroed(checker.num_literals, sizeof(Lit))
+        self.in_mapped = <uint8_t*>self.zone.zeroed(checker.num_literals, 1)
         for literal in range(<Lit>checker.num_literals):
             self.image[literal] = literal
         while ref < end:
             count += 1
             ref = next_clause(checker.steps, ref)
         self.mask = (1 << int(2 * count).bit_length()) - 1
-        self.table = <Ref*>self.pool.zeroed(self.mask + 1, sizeof(Ref))
+        self.table = <Ref*>self.zone.zeroed(self.mask + 1, sizeof(Ref))
         ref = 1
         while ref < end:
             self.enter(ref)

@@ -9,7 +9,7 @@ cdef enum:
 @cython.final
 cdef class Decimation:
     cdef FlipState state
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* values
     cdef uint32_t* open_literals  # by clause; 0 once it is true
     cdef uint32_t* units[2]  # by kind: the clauses that came down to one open literal
@@ -19,17 +19,17 @@ cdef class Decimation:
         cdef Formula formula = state.formula
         cdef uint32_t clause
         self.state = state
-        self.pool = Pool()
-        self.values = <uint8_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(uint8_t))
-        self.open_literals = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.units[HARD] = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.zone = Zone()
+        self.values = <uint8_t*>self.zone.zeroed(formula.num_variables + 1, sizeof(uint8_t))
+        self.open_literals = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.units[HARD] = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
         self.units[SOFT] = self.units[HARD] + state.num_hard
         for clause in range(formula.num_clauses):
             self.set_open(clause, clause_size(formula, clause))
 
     cdef bytes assignment(self):
         cdef FlipState s = self.state
-        cdef int32_t* order = <int32_t*>self.pool.zeroed(s.num_used, sizeof(int32_t))
+        cdef int32_t* order = <int32_t*>self.zone.zeroed(s.num_used, sizeof(int32_t))
         cdef uint32_t position, other
         cdef int32_t variable
         for position in range(s.num_used):

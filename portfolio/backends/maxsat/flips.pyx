@@ -9,7 +9,7 @@ from portfolio.backends.incomplete.local_search.walker cimport Support, Walker, 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, encode, is_negative, negated, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport random_below, random_bits
 
 include "decimation.pxi"
@@ -26,13 +26,13 @@ cdef class FlipState(Walker):
         cdef int32_t variable
         self.index = Occurrences(formula)
         self.num_hard = formula.num_clauses - costs.shape[0]
-        self.clauses = <Clause*>self.pool.zeroed(formula.num_clauses, sizeof(Clause))
-        self.gains = <Gain*>self.pool.zeroed(slots, sizeof(Gain))
-        self.false_clauses[HARD] = <uint32_t*>self.pool.zeroed(self.num_hard, sizeof(uint32_t))
-        self.false_clauses[SOFT] = <uint32_t*>self.pool.zeroed(costs.shape[0], sizeof(uint32_t))
-        self.candidates = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.is_candidate = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.used = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
+        self.clauses = <Clause*>self.zone.zeroed(formula.num_clauses, sizeof(Clause))
+        self.gains = <Gain*>self.zone.zeroed(slots, sizeof(Gain))
+        self.false_clauses[HARD] = <uint32_t*>self.zone.zeroed(self.num_hard, sizeof(uint32_t))
+        self.false_clauses[SOFT] = <uint32_t*>self.zone.zeroed(costs.shape[0], sizeof(uint32_t))
+        self.candidates = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.is_candidate = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.used = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
         self.least_cost = -1
         for clause in range(formula.num_clauses):
             if clause_size(formula, clause) == 2:

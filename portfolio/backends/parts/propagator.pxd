@@ -3,7 +3,7 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint32_t
 from portfolio.formula.cnf cimport Formula
 from portfolio.formula.occurrences cimport Occurrences
 from portfolio.native.literals cimport Lit, negated, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector
 
 cdef enum:
@@ -13,7 +13,7 @@ cdef enum:
 
 cdef class Propagator:
     cdef Formula formula
-    cdef Pool pool
+    cdef Zone zone
     cdef size_t slots  # the length of an array indexed by literal
 
     cdef Occurrences occurrences  # of the clauses that are counted

@@ -15,7 +15,7 @@ from libc.stdint cimport int8_t, int32_t, uint32_t
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, encode, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector, push, release
 
 
@@ -42,22 +42,22 @@ cdef inline bint demand_last_literal(Propagator propagator, uint32_t clause) noe
     return demand(propagator, literal, clause)
 
 
-@cython.no_gc_clear  # the lists to release are in the pool
+@cython.no_gc_clear  # the lists to release are in the zone
 cdef class Propagator:
     def __cinit__(self, Formula formula not None):
         """No clause may hold a variable twice. Nothing is assigned at first."""
         cdef size_t variables = <size_t>formula.num_variables + 1
         cdef uint32_t clause
-        cdef Pool pool = Pool()
+        cdef Zone zone = Zone()
         self.formula = formula
-        self.pool = pool
+        self.zone = zone
         self.slots = 2 * variables
         self.occurrences = Occurrences(formula)
-        self.unfalsified = <uint32_t*>pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.values = <int8_t*>pool.zeroed(self.slots, sizeof(int8_t))
-        self.reasons = <int32_t*>pool.zeroed(variables, sizeof(int32_t))
-        self.positions = <uint32_t*>pool.zeroed(variables, sizeof(uint32_t))
-        self.literals = <Lit*>pool.zeroed(variables, sizeof(Lit))
+        self.unfalsified = <uint32_t*>zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.values = <int8_t*>zone.zeroed(self.slots, sizeof(int8_t))
+        self.reasons = <int32_t*>zone.zeroed(variables, sizeof(int32_t))
+        self.positions = <uint32_t*>zone.zeroed(variables, sizeof(uint32_t))
+        self.literals = <Lit*>zone.zeroed(variables, sizeof(Lit))
         self.values[0] = -1  # stands for the last literal of an empty clause
         for clause in range(formula.num_clauses):
             self.unfalsified[clause] = clause_size(formula, clause)
@@ -73,7 +73,7 @@ cdef class Propagator:
         cdef uint32_t kept = 0, start = 0, clause
         cdef const int32_t* pair
         cdef Lit literal, other
-        self.implied = <IntVector*>self.pool.zeroed(self.slots, sizeof(IntVector))
+        self.implied = <IntVector*>self.zone.zeroed(self.slots, sizeof(IntVector))
         for literal in range(<Lit>self.slots):
             for clause in self.occurrences.clauses[start:starts[literal + 1]]:
                 if clause_size(self.formula, clause) == 2:

@@ -7,7 +7,7 @@ a scenario that is twice as hard is the same one moved by two points.
 cimport cython
 from libc.math cimport exp2, fabs, fmax, fmin, log2
 
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     POINTS = 72  # enough for years
@@ -43,7 +43,7 @@ cdef class Posterior:
     # The chance that a member still runs: a row for each expected end, a column for each point.
     cdef double running[POINTS][POINTS]
     cdef double lengths[POINTS]
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(
         self, needs, weights, double hardness_tail, double steepness, double outlier_chance
@@ -53,11 +53,11 @@ cdef class Posterior:
         cdef double weight
         cdef int scale, power
         self.members, self.cases = len(needs), scenarios * SCALES
-        self.pool = Pool()
-        self.endings = <Ending*>self.pool.zeroed(self.members * self.cases, sizeof(Ending))
-        self.prior = <double*>self.pool.zeroed(self.cases, sizeof(double))
-        self.weights = <double*>self.pool.zeroed(self.cases, sizeof(double))
-        self.reached = <int*>self.pool.zeroed(self.members, sizeof(int))
+        self.zone = Zone()
+        self.endings = <Ending*>self.zone.zeroed(self.members * self.cases, sizeof(Ending))
+        self.prior = <double*>self.zone.zeroed(self.cases, sizeof(double))
+        self.weights = <double*>self.zone.zeroed(self.cases, sizeof(double))
+        self.reached = <int*>self.zone.zeroed(self.members, sizeof(int))
         self.tabulate(steepness, outlier_chance)
         for scale in range(SCALES):
             power = scale + EASIEST

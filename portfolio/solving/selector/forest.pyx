@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int32_t, int64_t
 
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef struct Node:
@@ -19,8 +19,8 @@ cdef struct Entry:
     float value
 
 
-cdef const float* as_floats(Pool pool, point) except NULL:
-    cdef float* values = <float*>pool.zeroed(len(point), sizeof(float))
+cdef const float* as_floats(Zone zone, point) except NULL:
+    cdef float* values = <float*>zone.zeroed(len(point), sizeof(float))
     cdef Py_ssize_t index
     for index in range(len(point)):
         values[index] = point[index]
@@ -92,10 +92,10 @@ cdef class Forest:
     cdef list descend(self, point, bint wants_influence):
         if len(point) != self.features:
             raise ValueError("the point has the wrong number of features")
-        cdef Pool pool = Pool()
-        cdef const float* values = as_floats(pool, point)
-        cdef double* sums = <double*>pool.zeroed(self.width, sizeof(double))
-        cdef double* gains = <double*>pool.zeroed(self.features, sizeof(double))
+        cdef Zone zone = Zone()
+        cdef const float* values = as_floats(zone, point)
+        cdef double* sums = <double*>zone.zeroed(self.width, sizeof(double))
+        cdef double* gains = <double*>zone.zeroed(self.features, sizeof(double))
         cdef const int32_t* roots = <const int32_t*><const char*>self.roots
         cdef const Node* nodes = <const Node*><const char*>self.nodes
         cdef const Entry* entries = <const Entry*><const char*>self.entries
@@ -116,8 +116,8 @@ cdef class Forest:
 
 def nearest(bytes rows not None, point):
     """The index of the nearest of the 32-bit rows, and its root-mean-square distance."""
-    cdef Pool pool = Pool()
-    cdef const float* values = as_floats(pool, point)
+    cdef Zone zone = Zone()
+    cdef const float* values = as_floats(zone, point)
     cdef const float* row = <const float*><const char*>rows
     cdef size_t width = max(len(point), 1), index, column, best = 0
     cdef double least = INFINITY, distance

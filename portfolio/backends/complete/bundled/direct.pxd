@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from portfolio.formula.cnf cimport Formula
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef extern from "<stdbool.h>":
     ctypedef bint flag "bool"
@@ -24,7 +24,7 @@ cdef class Library:
 
 cdef class Cadical:
     cdef Library library
-    cdef Pool pool
+    cdef Zone zone
     cdef void* solver
     cdef ActOnNumber add, assume
     cdef Solve search

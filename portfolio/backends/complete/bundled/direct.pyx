@@ -16,7 +16,7 @@ from portfolio.backends.parts.exchange.connection cimport Connection, is_wanted
 from portfolio.backends.parts.exchange.ring cimport MAX_SIZE
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.literals cimport Lit, decode, encode, is_negative, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 import os
 
@@ -108,7 +108,7 @@ def without_cadical_variables(create, **keywords):
             os.putenv(name, os.environb[name])
 
 
-@cython.no_gc_clear  # its owner may still destroy the solver, which lives in the pool
+@cython.no_gc_clear  # its owner may still destroy the solver, which lives in the zone
 cdef class Cadical:
     """One solver, with the calls that single and incremental runs share."""
 
@@ -122,8 +122,8 @@ cdef class Cadical:
         self.count = <CadicalCounter>self.library.find(
             b"_ZNK10CaDiCaL3006Solver19get_statistic_valueEPKc"
         )
-        self.pool = Pool()
-        self.solver = self.pool.zeroed(CADICAL_OBJECT_BYTES, 1)
+        self.zone = Zone()
+        self.solver = self.zone.zeroed(CADICAL_OBJECT_BYTES, 1)
         without_cadical_variables(self._construct)
         cdef CadicalSet set_option = <CadicalSet>self.library.find(b"3setEPKci")
         cdef CadicalGet get_option = <CadicalGet>self.library.find(b"3getEPKc")

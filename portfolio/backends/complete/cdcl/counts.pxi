@@ -13,15 +13,15 @@ cdef class Counts:
         cdef uint32_t index
         self.formula, self.rule = formula, rule
         self.occurrences = Occurrences(formula)
-        self.pool = Pool()
-        self.coverage = <Coverage*>self.pool.zeroed(formula.num_clauses, sizeof(Coverage))
-        self.counts = <int32_t*>self.pool.zeroed(2 * slots, sizeof(int32_t)) + slots
-        self.longer = <int32_t*>self.pool.zeroed(2 * slots, sizeof(int32_t)) + slots
-        self.with_length = <uint32_t*>self.pool.zeroed(slots + 2, sizeof(uint32_t))
-        self.counted = <Lit*>self.pool.zeroed(slots, sizeof(Lit))
-        self.is_counted = <uint8_t*>self.pool.zeroed(2 * slots, 1)
-        self.risen = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.has_risen = <uint8_t*>self.pool.zeroed(slots, 1)
+        self.zone = Zone()
+        self.coverage = <Coverage*>self.zone.zeroed(formula.num_clauses, sizeof(Coverage))
+        self.counts = <int32_t*>self.zone.zeroed(2 * slots, sizeof(int32_t)) + slots
+        self.longer = <int32_t*>self.zone.zeroed(2 * slots, sizeof(int32_t)) + slots
+        self.with_length = <uint32_t*>self.zone.zeroed(slots + 2, sizeof(uint32_t))
+        self.counted = <Lit*>self.zone.zeroed(slots, sizeof(Lit))
+        self.is_counted = <uint8_t*>self.zone.zeroed(2 * slots, 1)
+        self.risen = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.has_risen = <uint8_t*>self.zone.zeroed(slots, 1)
         for index in range(formula.num_clauses):
             self.coverage[index].length = clause_size(formula, index)
             tally(self, index, 1)

@@ -3,14 +3,14 @@
 cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t
 
-from portfolio.backends.complete.cdcl.heap cimport Heap
 from portfolio.backends.complete.cdcl.queue cimport Queue
-from portfolio.backends.complete.cdcl.ranking cimport Ranking
 from portfolio.backends.parts.exchange.connection cimport Connection
 from portfolio.formula.cnf cimport Formula
 from portfolio.formula.occurrences cimport Occurrences
+from portfolio.native.heap cimport Heap
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
+from portfolio.native.ranking cimport Ranking
 from portfolio.native.rng cimport Rng
 from portfolio.native.vector cimport IntVector
 from portfolio.proofs.writer cimport ProofWriter
@@ -112,7 +112,7 @@ cdef struct Coverage:
 
 @cython.final
 cdef class Counts:
-    cdef Pool pool
+    cdef Zone zone
     cdef Formula formula
     cdef Occurrences occurrences
     cdef int rule
@@ -181,14 +181,14 @@ cdef class Engine:
     cdef uint32_t purged_units  # the clauses are free of the trail up to here
     cdef Lit last_probe
 
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t variables
     cdef int32_t input_variables  # those that simplification has added count too
     cdef int32_t* external  # by variable: its number in the input
     cdef int32_t* internal  # by input variable: its number here, or 0
     cdef IntVector assumptions  # assumption i is the decision of level i + 1
     cdef IntVector forced  # decisions still to be made, last first
-    cdef Pool memo_pool
+    cdef Zone memo_zone
     cdef Memo* memos  # by input variable, up to `remembered`
     cdef int32_t remembered
     cdef IntVector kept  # learned clauses between loads: size, LBD, input literals

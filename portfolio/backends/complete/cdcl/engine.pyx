@@ -7,25 +7,25 @@ from libc.stdint cimport INT64_MAX, int8_t, int32_t, int64_t, uint8_t, uint32_t,
 from libc.stdlib cimport abs, free
 from libc.string cimport memcpy, memmove
 
-from portfolio.backends.complete.cdcl.heap cimport (
-    heap_insert, heap_pop, heap_refill, heap_top, lower_top_score, raise_score
-)
 from portfolio.backends.complete.cdcl.queue cimport (
     Link, Queue, enqueue, move_to_front, restamp, rewind
-)
-from portfolio.backends.complete.cdcl.ranking cimport (
-    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
 )
 from portfolio.backends.parts.exchange.connection cimport is_wanted
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
+from portfolio.native.heap cimport (
+    heap_insert, heap_pop, heap_refill, heap_top, lower_top_score, raise_score
+)
 from portfolio.native.intrinsics cimport prefetch, unlikely
 from portfolio.native.literals cimport (
     Lit, decode, encode, is_negative, negated, positive, variable_of
 )
-from portfolio.native.memory cimport Pool, resized
+from portfolio.native.memory cimport Zone, resized
+from portfolio.native.ranking cimport (
+    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
+)
 from portfolio.native.rng cimport Rng, random_below, random_fraction
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 
@@ -82,7 +82,7 @@ def return_free_memory():
 
 
 @cython.final
-@cython.no_gc_clear  # `__dealloc__` reads the pool
+@cython.no_gc_clear  # `__dealloc__` reads the zone
 cdef class Engine:
     """Searches the formula that is loaded: the task's own, or a simplified one."""
 
@@ -113,11 +113,11 @@ cdef class Engine:
 
     @property
     def loaded(self):
-        return self.pool is not None
+        return self.zone is not None
 
     def load(self, Formula formula not None):
         """Takes a normalised formula. Clauses learned before `unload` must keep it satisfiable."""
-        if self.pool is not None:
+        if self.zone is not None:
             raise ValueError("a formula is loaded already")
         self.input_variables = max(self.input_variables, formula.num_variables)
         load_formula(self, formula)
@@ -150,7 +150,7 @@ cdef class Engine:
         formula = irredundant_clauses(self, True)
         remember(self)
         free_formula(self)
-        self.pool = self.counts = None
+        self.zone = self.counts = None
         return formula
 
     def model(self):
@@ -168,5 +168,5 @@ cdef class Engine:
         return stats
 
     def require_formula(self):
-        if self.pool is None:
+        if self.zone is None:
             raise ValueError("no formula is loaded")

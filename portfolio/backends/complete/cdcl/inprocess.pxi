@@ -33,9 +33,9 @@ cdef inline bint in_binary_clause(Engine s, Lit literal) noexcept:
 
 cdef int probe(Engine s, int64_t deadline) except -1:
     """Looks for failed literals, going on from where the last round ended."""
-    cdef Pool pool = Pool()
+    cdef Zone zone = Zone()
     # What a probe implies without a conflict cannot fail itself.
-    cdef uint8_t* is_covered = <uint8_t*>pool.zeroed(2 * s.variables + 2, 1)
+    cdef uint8_t* is_covered = <uint8_t*>zone.zeroed(2 * s.variables + 2, 1)
     cdef Lit literal, implied
     for _ in range(2 * s.variables):
         if s.refuted or not may_inprocess(s, deadline):

@@ -7,7 +7,7 @@ cdef inline Lit imported(Engine s, int32_t signed_literal) noexcept:
 
 
 cdef int number_variables(Engine s, Formula formula) except -1:
-    cdef int32_t* internal = <int32_t*>s.pool.zeroed(s.input_variables + 1, sizeof(int32_t))
+    cdef int32_t* internal = <int32_t*>s.zone.zeroed(s.input_variables + 1, sizeof(int32_t))
     cdef int32_t literal, variable
     s.internal = internal
     for literal in formula.literals[:formula.num_literals]:
@@ -20,7 +20,7 @@ cdef int number_variables(Engine s, Formula formula) except -1:
     for variable in range(1, s.input_variables + 1):
         s.variables += internal[variable]
         internal[variable] *= s.variables
-    s.external = <int32_t*>s.pool.zeroed(s.variables + 1, sizeof(int32_t))
+    s.external = <int32_t*>s.zone.zeroed(s.variables + 1, sizeof(int32_t))
     for variable in range(1, s.input_variables + 1):
         s.external[internal[variable]] = variable
     return 0
@@ -28,17 +28,17 @@ cdef int number_variables(Engine s, Formula formula) except -1:
 
 cdef int allocate(Engine s) except -1:
     cdef size_t slots = s.variables + 1
-    s.values = <int8_t*>s.pool.zeroed(2 * slots, sizeof(int8_t))
-    s.watches = <Watches*>s.pool.zeroed(2 * slots, sizeof(Watches))
-    s.assignments = <Assignment*>s.pool.zeroed(slots, sizeof(Assignment))
-    s.trail = <Lit*>s.pool.zeroed(slots, sizeof(Lit))
-    s.levels = <Level*>s.pool.zeroed(slots + len(s.task.assumptions), sizeof(Level))
-    s.marks = <uint8_t*>s.pool.zeroed(slots, sizeof(uint8_t))
-    s.phases = <Phases*>s.pool.zeroed(slots, sizeof(Phases))
-    s.heap.entries = <uint64_t*>s.pool.zeroed(slots + 1, sizeof(uint64_t))
-    s.heap.places = <uint32_t*>s.pool.zeroed(slots, sizeof(uint32_t))
-    s.heap.scores = <double*>s.pool.zeroed(slots, sizeof(double))
-    s.queue = Queue(<Link*>s.pool.zeroed(slots, sizeof(Link)), 0, 0)
+    s.values = <int8_t*>s.zone.zeroed(2 * slots, sizeof(int8_t))
+    s.watches = <Watches*>s.zone.zeroed(2 * slots, sizeof(Watches))
+    s.assignments = <Assignment*>s.zone.zeroed(slots, sizeof(Assignment))
+    s.trail = <Lit*>s.zone.zeroed(slots, sizeof(Lit))
+    s.levels = <Level*>s.zone.zeroed(slots + len(s.task.assumptions), sizeof(Level))
+    s.marks = <uint8_t*>s.zone.zeroed(slots, sizeof(uint8_t))
+    s.phases = <Phases*>s.zone.zeroed(slots, sizeof(Phases))
+    s.heap.entries = <uint64_t*>s.zone.zeroed(slots + 1, sizeof(uint64_t))
+    s.heap.places = <uint32_t*>s.zone.zeroed(slots, sizeof(uint32_t))
+    s.heap.scores = <double*>s.zone.zeroed(slots, sizeof(double))
+    s.queue = Queue(<Link*>s.zone.zeroed(slots, sizeof(Link)), 0, 0)
     reserve(&s.analyzed, slots)
     reserve(&s.examined, slots)
     reserve(&s.clause, slots)
@@ -132,14 +132,14 @@ cdef int recall_variables(Engine s) except -1:
     for variable in range(s.variables):
         enqueue(&s.queue, ranked(&s.ranking, variable))
     release_ranking(&s.ranking)
-    s.memos, s.memo_pool = NULL, None
+    s.memos, s.memo_zone = NULL, None
     choose_order(s)
     return 0
 
 
 cdef int load_formula(Engine s, Formula formula) except -1:
     cdef uint32_t index
-    s.pool = Pool()
+    s.zone = Zone()
     number_variables(s, formula)
     allocate(s)
     make_room(s, formula)
@@ -202,8 +202,8 @@ cdef int remember(Engine s) except -1:
             for item in literals_of(clause)[:clause.size]:
                 push(&s.kept, decode(exported(s, item)))
         clause = next_clause(clause)
-    s.memo_pool, s.remembered = Pool(), s.input_variables
-    s.memos = <Memo*>s.memo_pool.zeroed(s.input_variables + 1, sizeof(Memo))
+    s.memo_zone, s.remembered = Zone(), s.input_variables
+    s.memos = <Memo*>s.memo_zone.zeroed(s.input_variables + 1, sizeof(Memo))
     for variable in range(1, s.variables + 1):
         memo = s.memos + s.external[variable]
         memo.score = s.heap.scores[variable] if s.counts is None else 0

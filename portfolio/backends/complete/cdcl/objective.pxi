@@ -14,7 +14,7 @@ cdef double THRESHOLD_STEP = 0.02
 @cython.final
 cdef class Minimiser:
     cdef Engine engine
-    cdef Pool pool
+    cdef Zone zone
     cdef int64_t* weights  # by literal; 0 if it is no goal
     cdef int64_t* residuals  # by literal: the weight that no core of this look ahead has used
     cdef int64_t* paid  # by position: the weight of the goals that the trail before it falsifies
@@ -34,13 +34,13 @@ cdef class Minimiser:
         """The engine has a formula loaded, with the goals' variables. No two goals share one."""
         engine.require_formula()
         cdef size_t slots = engine.variables + 1
-        self.engine, self.pool, self.threshold = engine, Pool(), FAR_FUTURE
-        self.weights = <int64_t*>self.pool.zeroed(2 * slots, sizeof(int64_t))
-        self.residuals = <int64_t*>self.pool.zeroed(2 * slots, sizeof(int64_t))
-        self.paid = <int64_t*>self.pool.zeroed(slots, sizeof(int64_t))
-        self.places = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.is_premise = <uint8_t*>self.pool.zeroed(slots, 1)
-        self.is_reordered = <uint8_t*>self.pool.zeroed(slots, 1)
+        self.engine, self.zone, self.threshold = engine, Zone(), FAR_FUTURE
+        self.weights = <int64_t*>self.zone.zeroed(2 * slots, sizeof(int64_t))
+        self.residuals = <int64_t*>self.zone.zeroed(2 * slots, sizeof(int64_t))
+        self.paid = <int64_t*>self.zone.zeroed(slots, sizeof(int64_t))
+        self.places = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.is_premise = <uint8_t*>self.zone.zeroed(slots, 1)
+        self.is_reordered = <uint8_t*>self.zone.zeroed(slots, 1)
         self.success, self.heaviest = success, max(weights.values(), default=0)
         reserve(&self.reordered, slots)
         reserve(&self.core, slots)

@@ -13,16 +13,16 @@ cdef class Prover:
         settings = resolve(SEARCH_PARAMETERS, {"mode": "focused"})
         cdef Engine s = Engine(Task(task.formula, settings, proof=task.proof))
         self.engine = s
-        s.pool = Pool()
+        s.zone = Zone()
         s.variables = nodes
-        s.external = <int32_t*>s.pool.zeroed(nodes + 1, sizeof(int32_t))
+        s.external = <int32_t*>s.zone.zeroed(nodes + 1, sizeof(int32_t))
         allocate(s)
         s.variables = 0  # from here on, the most that it has held
         push(&s.arena, 0)
         s.uses_queue = True
         s.due.pause = INT64_MAX
-        self.variables = <int32_t*>s.pool.zeroed(nodes + 1, sizeof(int32_t))
-        self.nodes = <uint32_t*>s.pool.zeroed(nodes + 1, sizeof(uint32_t))
+        self.variables = <int32_t*>s.zone.zeroed(nodes + 1, sizeof(int32_t))
+        self.nodes = <uint32_t*>s.zone.zeroed(nodes + 1, sizeof(uint32_t))
 
     def __dealloc__(self):
         release(&self.goal)

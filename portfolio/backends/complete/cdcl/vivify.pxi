@@ -9,15 +9,15 @@ cdef enum:
 @cython.final
 cdef class Vivifier:
     cdef Engine engine
-    cdef Pool pool
+    cdef Zone zone
     cdef uint32_t* occurrences  # by literal, among the candidates
     cdef IntVector candidates
     cdef IntVector literals  # of the clause at hand, most frequent first
 
     def __cinit__(self, Engine engine):
         self.engine = engine
-        self.pool = Pool()
-        self.occurrences = <uint32_t*>self.pool.zeroed(2 * engine.variables + 2, sizeof(uint32_t))
+        self.zone = Zone()
+        self.occurrences = <uint32_t*>self.zone.zeroed(2 * engine.variables + 2, sizeof(uint32_t))
 
     def __dealloc__(self):
         release(&self.candidates)

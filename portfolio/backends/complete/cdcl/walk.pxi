@@ -8,7 +8,7 @@ cdef enum:
 
 @cython.final
 cdef class Walker:
-    cdef Pool pool
+    cdef Zone zone
     cdef Formula formula
     cdef Occurrences occurrences
     cdef Phases* phases  # the saved ones are the walk's assignment
@@ -29,11 +29,11 @@ cdef class Walker:
         cdef int32_t literal
         self.formula, self.phases = formula, phases
         self.occurrences = Occurrences(formula)
-        self.pool = Pool()
-        self.true_literals = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.broken = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.places = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.cumulated = <double*>self.pool.zeroed(formula.num_variables, sizeof(double))
+        self.zone = Zone()
+        self.true_literals = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.broken = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.places = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.cumulated = <double*>self.zone.zeroed(formula.num_variables, sizeof(double))
         for index in range(MAX_BREAKS + 1):
             self.weights[index] = pow(base, -<double>index)
         for index in range(formula.num_clauses):

@@ -11,7 +11,7 @@ from libc.stdint cimport uint32_t
 from portfolio.backends.complete.dpll.path cimport Path
 from portfolio.backends.complete.dpll.search cimport Search
 from portfolio.native.literals cimport Lit, decode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector, push, release
 
 from portfolio.backends.interface import UNKNOWN, Outcome
@@ -35,7 +35,7 @@ class _Stop(Exception):
 cdef class GuidingPath(Path):
     cdef Search search
     cdef double budget
-    cdef Pool pool
+    cdef Zone zone
     cdef IntVector branches  # first and second ones, from the cube down
     cdef Decision* decisions  # the first branches, whose negations are still to be searched
     cdef uint32_t level
@@ -45,8 +45,8 @@ cdef class GuidingPath(Path):
 
     cdef int follow(self, Search search, double budget) except -1:
         self.search, self.budget, self.is_followed = search, budget, True
-        self.pool = Pool()
-        self.decisions = <Decision*>self.pool.zeroed(search.trail.slots // 2, sizeof(Decision))
+        self.zone = Zone()
+        self.decisions = <Decision*>self.zone.zeroed(search.trail.slots // 2, sizeof(Decision))
         search.path = self
         return 0
 

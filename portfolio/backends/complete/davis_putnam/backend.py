@@ -23,7 +23,7 @@ def run(task: Task) -> Outcome:
     byte_limit = task.settings["memory_limit"] << 20
     if not engine.eliminate_all(database, byte_limit, task.settings["subsume"], task.report):
         return Outcome(UNKNOWN, stats=database.stats)
-    remaining, reconstruction = engine.finish(database)
+    remaining, steps = engine.finish(database)
 
     # What remains is over assumed variables alone, so the assumptions decide each clause.
     assumed = set(task.assumptions)
@@ -33,7 +33,7 @@ def run(task: Task) -> Outcome:
             core = tuple(-literal for literal in clause) if assumed else None
             return Outcome(UNSAT, core=core, stats=database.stats)
     model = model_of(assumed, task.formula.num_variables)
-    return Outcome(SAT, engine.extend_model(reconstruction.steps(), model), stats=database.stats)
+    return Outcome(SAT, engine.extend_model(steps, model), stats=database.stats)
 
 
 DAVIS_PUTNAM = Backend(

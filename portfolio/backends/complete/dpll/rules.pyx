@@ -55,7 +55,7 @@ cdef class Moms(Ordered):
 
     def __init__(self, task):
         super().__init__(task)
-        self.in_shortest = <int64_t*>self.pool.zeroed(self.trail.slots, sizeof(int64_t))
+        self.in_shortest = <int64_t*>self.zone.zeroed(self.trail.slots, sizeof(int64_t))
 
     cdef int64_t score(self, int32_t variable) noexcept:
         cdef int64_t* count = self.in_shortest + positive(variable)

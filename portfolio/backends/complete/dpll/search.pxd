@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint32_t
 from portfolio.backends.complete.dpll.path cimport Path
 from portfolio.backends.complete.dpll.trail cimport Trail
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector
 
 cdef enum:
@@ -22,7 +22,7 @@ cdef struct Level:
 
 cdef class Search:
     cdef object task
-    cdef Pool pool
+    cdef Zone zone
     cdef Trail trail
     cdef Path path
     cdef Level* levels

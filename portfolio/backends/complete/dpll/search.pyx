@@ -9,7 +9,7 @@ from portfolio.backends.complete.dpll.path cimport Path
 from portfolio.backends.complete.dpll.trail cimport Trail, literals_of, size_of
 from portfolio.backends.parts.propagator cimport NO_REASON, assign
 from portfolio.native.literals cimport Lit, decode, encode, negated, positive, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector, pop, push, release
 
 from portfolio.backends.interface import SAT, UNSAT, Outcome
@@ -67,7 +67,7 @@ cdef list assumptions_behind(Trail trail, uint8_t* marks):
 cdef list refute(Search search, tuple assumptions):
     """The assumptions that a refutation rests on, or None if the trail is a model."""
     cdef Trail trail = search.trail
-    cdef uint8_t* marks = <uint8_t*>search.pool.zeroed(trail.slots // 2, sizeof(uint8_t))
+    cdef uint8_t* marks = <uint8_t*>search.zone.zeroed(trail.slots // 2, sizeof(uint8_t))
     cdef Lit literal
     if not (trail.assign_units() and search.propagate()):
         search.note_conflict()
@@ -96,11 +96,11 @@ cdef list refute(Search search, tuple assumptions):
 cdef class Search:
     def __init__(self, task):
         self.task = task
-        self.pool = Pool()
+        self.zone = Zone()
         self.trail = Trail(task.formula)
         self.path = Path(task.proof)
-        self.levels = <Level*>self.pool.zeroed(self.trail.slots // 2, sizeof(Level))
-        self.scores = <double*>self.pool.zeroed(self.trail.slots // 2, sizeof(double))
+        self.levels = <Level*>self.zone.zeroed(self.trail.slots // 2, sizeof(Level))
+        self.scores = <double*>self.zone.zeroed(self.trail.slots // 2, sizeof(double))
         self.forced = [lit for lit in task.decisions[::-1] if 0 < 2 * abs(lit) < self.trail.slots]
         if task.trace is not None:
             from portfolio.backends.complete.dpll.tracer import Tracer

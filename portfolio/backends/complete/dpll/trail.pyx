@@ -45,11 +45,11 @@ cdef class Trail(Propagator):
     def __cinit__(self, Formula formula not None):
         cdef size_t clauses = formula.num_clauses, literals = formula.num_literals, index
         self.list_binary_clauses()
-        self.clause_literals = <Lit*>self.pool.zeroed(literals, sizeof(Lit))
-        self.open_clauses = <uint32_t*>self.pool.zeroed(clauses, sizeof(uint32_t))
-        self.residual = <Lit*>self.pool.zeroed(literals + clauses, sizeof(Lit))
-        self.counts = <uint32_t*>self.pool.zeroed(self.slots, sizeof(uint32_t))
-        self.variables = <int32_t*>self.pool.zeroed(self.slots // 2, sizeof(int32_t))
+        self.clause_literals = <Lit*>self.zone.zeroed(literals, sizeof(Lit))
+        self.open_clauses = <uint32_t*>self.zone.zeroed(clauses, sizeof(uint32_t))
+        self.residual = <Lit*>self.zone.zeroed(literals + clauses, sizeof(Lit))
+        self.counts = <uint32_t*>self.zone.zeroed(self.slots, sizeof(uint32_t))
+        self.variables = <int32_t*>self.zone.zeroed(self.slots // 2, sizeof(int32_t))
         for index in range(literals):
             self.clause_literals[index] = encode(formula.literals[index])
         for index in range(clauses):

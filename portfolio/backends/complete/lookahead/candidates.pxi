@@ -22,7 +22,7 @@ cdef int higher_rank_first(const void* left, const void* right) noexcept nogil:
 @cython.final
 cdef class Candidates:
     cdef Trail trail
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t* variables
     cdef int32_t count
     cdef Lit* order  # both literals of each variable; a literal's descendants follow it
@@ -34,14 +34,14 @@ cdef class Candidates:
 
     def __cinit__(self, Trail trail):
         self.trail = trail
-        self.pool = Pool()
-        self.variables = <int32_t*>self.pool.zeroed(trail.slots // 2, sizeof(int32_t))
-        self.order = <Lit*>self.pool.zeroed(trail.slots, sizeof(Lit))
-        self.parents = <Lit*>self.pool.zeroed(trail.slots, sizeof(Lit))
-        self.ranking = <Ranked*>self.pool.zeroed(trail.slots // 2, sizeof(Ranked))
-        self.in_binaries = <uint32_t*>self.pool.zeroed(trail.slots, sizeof(uint32_t))
-        self.unplaced = <uint8_t*>self.pool.zeroed(trail.slots, sizeof(uint8_t))
-        self.pending = <Lit*>self.pool.zeroed(trail.slots, sizeof(Lit))
+        self.zone = Zone()
+        self.variables = <int32_t*>self.zone.zeroed(trail.slots // 2, sizeof(int32_t))
+        self.order = <Lit*>self.zone.zeroed(trail.slots, sizeof(Lit))
+        self.parents = <Lit*>self.zone.zeroed(trail.slots, sizeof(Lit))
+        self.ranking = <Ranked*>self.zone.zeroed(trail.slots // 2, sizeof(Ranked))
+        self.in_binaries = <uint32_t*>self.zone.zeroed(trail.slots, sizeof(uint32_t))
+        self.unplaced = <uint8_t*>self.zone.zeroed(trail.slots, sizeof(uint8_t))
+        self.pending = <Lit*>self.zone.zeroed(trail.slots, sizeof(Lit))
 
     cdef void take_all(self) noexcept:
         cdef int32_t variable

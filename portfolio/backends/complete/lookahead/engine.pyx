@@ -14,7 +14,7 @@ from portfolio.backends.complete.lookahead.finisher cimport Finisher, first_bran
 from portfolio.backends.parts.propagator cimport NO_REASON, assign
 from portfolio.formula.occurrences cimport clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, negated, positive, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector
 
 from portfolio.backends.complete.lookahead.bitsets import BitsetFinisher
@@ -86,9 +86,9 @@ cdef class Lookahead(Search):
         cdef size_t slots = self.trail.slots
         self.weights = Weights(self.trail)
         self.candidates = Candidates(self.trail)
-        self.trials = <Trial*>self.pool.zeroed(slots, sizeof(Trial))
-        self.reductions = <double*>self.pool.zeroed(slots, sizeof(double))
-        self.measured_in = <uint64_t*>self.pool.zeroed(task.formula.num_clauses, sizeof(uint64_t))
+        self.trials = <Trial*>self.zone.zeroed(slots, sizeof(Trial))
+        self.reductions = <double*>self.zone.zeroed(slots, sizeof(double))
+        self.measured_in = <uint64_t*>self.zone.zeroed(task.formula.num_clauses, sizeof(uint64_t))
 
     cdef dict stats(self):
         return Search.stats(self) | {

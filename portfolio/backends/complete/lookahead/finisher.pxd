@@ -3,7 +3,7 @@ from libc.stdint cimport uint16_t
 from portfolio.backends.complete.dpll.search cimport Search
 from portfolio.backends.complete.dpll.trail cimport Trail
 from portfolio.native.literals cimport Lit, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 # A literal of a finisher, whose variables are numbered from 1 without gaps.
 ctypedef uint16_t Small
@@ -11,7 +11,7 @@ ctypedef uint16_t Small
 
 cdef class Finisher:
     cdef Search search
-    cdef Pool pool
+    cdef Zone zone
     cdef bint proving
     cdef bint lighter_first
     cdef Small* small_of  # by literal of the search

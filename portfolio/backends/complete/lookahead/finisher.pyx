@@ -6,7 +6,7 @@ from portfolio.backends.complete.dpll.search cimport Search
 from portfolio.backends.complete.dpll.trail cimport Trail
 from portfolio.backends.parts.propagator cimport NO_REASON, assign
 from portfolio.native.literals cimport Lit, positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     CACHE_LINE = 64
@@ -14,7 +14,7 @@ cdef enum:
 
 cdef class Finisher:
     def __init__(self, settings):
-        self.pool = Pool()
+        self.zone = Zone()
         self.lighter_first = settings["direction"]
 
     cdef bint suits(self, Trail trail) noexcept:
@@ -35,8 +35,8 @@ cdef class Finisher:
         if self.search is None:
             self.search = search
             self.proving = search.path.proof is not None
-            self.small_of = <Small*>self.pool.zeroed(trail.slots, sizeof(Small))
-            self.original_of = <Lit*>self.pool.zeroed(trail.slots, sizeof(Lit))
+            self.small_of = <Small*>self.zone.zeroed(trail.slots, sizeof(Small))
+            self.original_of = <Lit*>self.zone.zeroed(trail.slots, sizeof(Lit))
             self.allocate()
         for index in range(trail.variable_count):
             for sign in range(2):
@@ -47,7 +47,7 @@ cdef class Finisher:
         return self.solve_residual()
 
     cdef void* aligned(self, size_t count, size_t item_size) except NULL:
-        cdef uintptr_t block = <uintptr_t>self.pool.zeroed(count * item_size + CACHE_LINE, 1)
+        cdef uintptr_t block = <uintptr_t>self.zone.zeroed(count * item_size + CACHE_LINE, 1)
         return <void*>(block + -block % CACHE_LINE)
 
     cdef void add_to_model(self, Lit literal) noexcept:

@@ -13,15 +13,15 @@ from libc.string cimport memcpy, memset
 
 from portfolio.backends.complete.dpll.trail cimport Trail, next_clause
 from portfolio.backends.complete.lookahead.finisher cimport Finisher, Small, first_branch
-from portfolio.backends.complete.lookahead.wide cimport (
-    WIDE_WORDS, Kernel, Wide, float_bits, wide_any, wide_of, wide_word
-)
 from portfolio.native.intrinsics cimport lowest_bit
 from portfolio.native.literals cimport Lit, negated, positive
+from portfolio.native.wide cimport (
+    WIDE_WORDS, Kernel, Wide, float_bits, wide_any, wide_of, wide_word
+)
 
 cdef extern from *:
     """
-    #include "portfolio/backends/complete/lookahead/wide.h"
+    #include "portfolio/native/wide.h"
     VERSIONS(examine_lanes)
     """
     Kernel widest_examine_lanes(int bits) noexcept

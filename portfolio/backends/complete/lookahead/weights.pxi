@@ -25,7 +25,7 @@ cdef bint is_satisfied(Trail trail, uint32_t clause) noexcept:
 @cython.final
 cdef class Weights:
     cdef Trail trail
-    cdef Pool pool
+    cdef Zone zone
     cdef double* needs  # by literal, from the last round
     cdef double* falsities  # by literal: its negation's need, scaled to a mean of 1
     cdef double by_length[LONGEST_WEIGHED + 1]
@@ -33,9 +33,9 @@ cdef class Weights:
     def __cinit__(self, Trail trail):
         cdef int length
         self.trail = trail
-        self.pool = Pool()
-        self.needs = <double*>self.pool.zeroed(trail.slots, sizeof(double))
-        self.falsities = <double*>self.pool.zeroed(trail.slots, sizeof(double))
+        self.zone = Zone()
+        self.needs = <double*>self.zone.zeroed(trail.slots, sizeof(double))
+        self.falsities = <double*>self.zone.zeroed(trail.slots, sizeof(double))
         self.by_length[2] = BINARY_FACTOR
         self.by_length[3] = 1
         for length in range(4, LONGEST_WEIGHED + 1):

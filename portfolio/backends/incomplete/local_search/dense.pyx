@@ -88,7 +88,7 @@ cdef class DenseWalker(GuidedWalker):
             set_bit(row_of(self, negated(positive(0))), clause)
 
     cdef Block* new_rows(self, size_t count) except NULL:
-        cdef uintptr_t address = <uintptr_t>self.pool.zeroed(count * self.blocks + 1, sizeof(Block))
+        cdef uintptr_t address = <uintptr_t>self.zone.zeroed(count * self.blocks + 1, sizeof(Block))
         return <Block*>(address + -address % sizeof(Block))
 
     cdef void rebuild(self) noexcept:

@@ -11,7 +11,7 @@ from portfolio.backends.incomplete.local_search.walker cimport Walker
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.intrinsics cimport prefetch
 from portfolio.native.literals cimport Lit, encode, negated, positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport random_fraction
 
 include "leanings.pxi"
@@ -22,9 +22,9 @@ cdef class GuidedWalker(Walker):
         cdef size_t slots = formula.num_variables + 1, variable
         cdef double tilt = settings["tilt"]
         self.break_odds = settings["odds"]
-        self.running_odds = <float*>self.pool.zeroed(self.longest, sizeof(float))
-        self.leanings = <float*>self.pool.zeroed(slots, sizeof(float))
-        self.appeals = <float*>self.pool.zeroed(2 * slots, sizeof(float))
+        self.running_odds = <float*>self.zone.zeroed(self.longest, sizeof(float))
+        self.leanings = <float*>self.zone.zeroed(slots, sizeof(float))
+        self.appeals = <float*>self.zone.zeroed(2 * slots, sizeof(float))
         if settings["sweeps"]:
             find_leanings(self, settings["sweeps"], settings["caution"])
         for variable in range(slots):

@@ -19,7 +19,7 @@ cdef struct Freedom:
 @cython.final
 cdef class Messages:
     cdef Formula formula
-    cdef Pool pool
+    cdef Zone zone
     cdef double caution
     cdef float* warnings  # by position in the formula's literals
     cdef Freedom* freedoms
@@ -30,11 +30,11 @@ cdef class Messages:
     def __cinit__(self, Formula formula, uint32_t longest):
         cdef Lit literal
         self.formula = formula
-        self.pool = Pool()
-        self.warnings = <float*>self.pool.zeroed(formula.num_literals, sizeof(float))
-        self.freedoms = <Freedom*>self.pool.zeroed(2 * formula.num_variables + 2, sizeof(Freedom))
-        self.failures = <double*>self.pool.zeroed(longest, sizeof(double))
-        self.earlier_failures = <double*>self.pool.zeroed(longest, sizeof(double))
+        self.zone = Zone()
+        self.warnings = <float*>self.zone.zeroed(formula.num_literals, sizeof(float))
+        self.freedoms = <Freedom*>self.zone.zeroed(2 * formula.num_variables + 2, sizeof(Freedom))
+        self.failures = <double*>self.zone.zeroed(longest, sizeof(double))
+        self.earlier_failures = <double*>self.zone.zeroed(longest, sizeof(double))
         for literal in range(2 * formula.num_variables + 2):
             self.freedoms[literal] = Freedom(1, 1)
 

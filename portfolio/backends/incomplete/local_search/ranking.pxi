@@ -25,13 +25,13 @@ cdef inline void demote(Ranking* ranking, int32_t variable, int32_t old_score) n
     move_to(ranking, variable, ranking.at_least[old_score])
 
 
-cdef int allocate_ranking(Ranking* ranking, Pool pool, Occurrences index, int32_t count) except -1:
+cdef int allocate_ranking(Ranking* ranking, Zone zone, Occurrences index, int32_t count) except -1:
     cdef Lit literal
     for literal in range(2 * count + 2):
         ranking.reach = max(ranking.reach, <int32_t>occurrence_count(index, literal))
-    ranking.variables = <int32_t*>pool.zeroed(count, sizeof(int32_t))
-    ranking.positions = <uint32_t*>pool.zeroed(count + 1, sizeof(uint32_t))
-    ranking.at_least = <uint32_t*>pool.zeroed(2 * <size_t>ranking.reach + 2, sizeof(uint32_t))
+    ranking.variables = <int32_t*>zone.zeroed(count, sizeof(int32_t))
+    ranking.positions = <uint32_t*>zone.zeroed(count + 1, sizeof(uint32_t))
+    ranking.at_least = <uint32_t*>zone.zeroed(2 * <size_t>ranking.reach + 2, sizeof(uint32_t))
     ranking.at_least += ranking.reach
     return 0
 

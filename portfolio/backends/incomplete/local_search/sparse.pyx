@@ -61,10 +61,10 @@ cdef class SparseWalker(GuidedWalker):
         for literal in range(2 * formula.num_variables + 2):
             longest_list = max(longest_list, occurrence_count(self.index, literal))
         self.one = xor_range(self)
-        self.words = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.breaks = <uint32_t*>self.pool.zeroed(self.one, sizeof(uint32_t))
-        self.noteworthy = <uint32_t*>self.pool.zeroed(longest_list + 1, sizeof(uint32_t))
-        self.queue = <uint32_t*>self.pool.zeroed(
+        self.words = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.breaks = <uint32_t*>self.zone.zeroed(self.one, sizeof(uint32_t))
+        self.noteworthy = <uint32_t*>self.zone.zeroed(longest_list + 1, sizeof(uint32_t))
+        self.queue = <uint32_t*>self.zone.zeroed(
             queue_limit(self) + LARGEST_BATCH * (longest_list + 2), sizeof(uint32_t)
         )
         if formula.num_literals == <uint64_t>self.longest * formula.num_clauses:

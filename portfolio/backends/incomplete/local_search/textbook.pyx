@@ -12,7 +12,7 @@ from portfolio.backends.incomplete.local_search.walker cimport (
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport random_below, random_fraction
 
 include "ranking.pxi"
@@ -57,16 +57,16 @@ cdef class TextbookWalker(Walker):
         self.random_walk = settings["random_walk"]
         self.tabu_tenure = settings["tabu_tenure"]
         self.most_breaks = len(settings["odds"]) - 1
-        self.odds = <double*>self.pool.zeroed(self.most_breaks + 1, sizeof(double))
+        self.odds = <double*>self.zone.zeroed(self.most_breaks + 1, sizeof(double))
         for breaks, odds in enumerate(settings["odds"]):
             self.odds[breaks] = odds
         self.index = Occurrences(formula)
-        self.supports = <Support*>self.pool.zeroed(formula.num_clauses, sizeof(Support))
-        self.scores = <int32_t*>self.pool.zeroed(xor_range(self), sizeof(int32_t))
-        self.ties = <int32_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(int32_t))
+        self.supports = <Support*>self.zone.zeroed(formula.num_clauses, sizeof(Support))
+        self.scores = <int32_t*>self.zone.zeroed(xor_range(self), sizeof(int32_t))
+        self.ties = <int32_t*>self.zone.zeroed(formula.num_variables + 1, sizeof(int32_t))
         allocate_false(self, &self.false)
         if self.upkeep == RANKS:
-            allocate_ranking(&self.ranking, self.pool, self.index, formula.num_variables)
+            allocate_ranking(&self.ranking, self.zone, self.index, formula.num_variables)
 
     cdef void rebuild(self) noexcept:
         cdef uint32_t clause

@@ -3,14 +3,14 @@ from libc.stdlib cimport abs
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng
 
 
 cdef class Walker:
     cdef Formula formula
     cdef uint32_t longest  # clause
-    cdef Pool pool
+    cdef Zone zone
     cdef Rng rng
     cdef uint8_t* values
     cdef uint64_t* flipped_at  # 0 for a variable not yet flipped
@@ -84,8 +84,8 @@ cdef inline void remove_false(Walker walker, FalseClauses* false, uint32_t claus
 
 
 cdef inline int allocate_false(Walker walker, FalseClauses* false) except -1:
-    false.clauses = <uint32_t*>walker.pool.zeroed(walker.formula.num_clauses, sizeof(uint32_t))
-    false.positions = <uint32_t*>walker.pool.zeroed(walker.formula.num_clauses, sizeof(uint32_t))
+    false.clauses = <uint32_t*>walker.zone.zeroed(walker.formula.num_clauses, sizeof(uint32_t))
+    false.positions = <uint32_t*>walker.zone.zeroed(walker.formula.num_clauses, sizeof(uint32_t))
     return 0
 
 

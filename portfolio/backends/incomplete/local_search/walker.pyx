@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from portfolio.formula.cnf cimport Formula, clause_size
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport random_bits, scrambled
 
 from portfolio.formula.normalize import has_empty_clause
@@ -26,11 +26,11 @@ cdef class Walker:
         cdef size_t slots = formula.num_variables + 1
         self.formula = formula
         self.longest = longest_clause(formula)
-        self.pool = Pool()
+        self.zone = Zone()
         self.rng.state = scrambled(seed)
-        self.values = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.values_at_best = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.flipped_at = <uint64_t*>self.pool.zeroed(slots, sizeof(uint64_t))
+        self.values = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.values_at_best = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.flipped_at = <uint64_t*>self.zone.zeroed(slots, sizeof(uint64_t))
 
     def start(self, bytes assignment=None):
         """Begins a try from an assignment in the shape of a model, or from a random one."""

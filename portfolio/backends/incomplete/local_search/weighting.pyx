@@ -46,11 +46,11 @@ cdef class WeightingWalker(Walker):
         self.transfer_base = settings["transfer_base"] * INITIAL_WEIGHT
         self.random_donor = settings["random_donor"]
         self.index = Occurrences(formula)
-        self.supports = <Support*>self.pool.zeroed(formula.num_clauses, sizeof(Support))
-        self.weights = <int32_t*>self.pool.zeroed(formula.num_clauses, sizeof(int32_t))
-        self.scores = <int64_t*>self.pool.zeroed(xor_range(self), sizeof(int64_t))
-        self.candidates = <int32_t*>self.pool.zeroed(formula.num_variables, sizeof(int32_t))
-        self.is_candidate = <uint8_t*>self.pool.zeroed(xor_range(self), sizeof(uint8_t))
+        self.supports = <Support*>self.zone.zeroed(formula.num_clauses, sizeof(Support))
+        self.weights = <int32_t*>self.zone.zeroed(formula.num_clauses, sizeof(int32_t))
+        self.scores = <int64_t*>self.zone.zeroed(xor_range(self), sizeof(int64_t))
+        self.candidates = <int32_t*>self.zone.zeroed(formula.num_variables, sizeof(int32_t))
+        self.is_candidate = <uint8_t*>self.zone.zeroed(xor_range(self), sizeof(uint8_t))
         allocate_false(self, &self.false)
 
     def clause_weights(self):

@@ -16,7 +16,7 @@ from libc.string cimport memcpy, memset
 
 from portfolio.backends.incomplete.survey.targets cimport Avx2Void, Avx512Void, widest_vector_bits
 from portfolio.formula.cnf cimport Formula
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng, random_bits
 
 include "vectors.pxi"
@@ -27,7 +27,7 @@ cdef float GATHER_SCALE = 0.25
 
 @cython.final
 cdef class Network:
-    cdef Pool pool
+    cdef Zone zone
     cdef Formula formula
     cdef Rng rng
     cdef int vector_bits
@@ -55,7 +55,7 @@ cdef class Network:
 
     def __cinit__(self, Formula formula not None, weights, uint64_t seed, int vector_bits=512):
         """The weights are as `read_weights` gives them. Tests narrow the vector instructions."""
-        self.pool, self.formula, self.width = Pool(), formula, weights.width
+        self.zone, self.formula, self.width = Zone(), formula, weights.width
         self.rng.state = seed
         self.vector_bits = min(vector_bits, widest_vector_bits())
         self.load(weights.arrays)
@@ -65,11 +65,11 @@ cdef class Network:
         self.gathered = self.floats((self.literal_count + ROWS) * self.width)
         self.clauses = self.floats((<size_t>formula.num_clauses + ROWS) * self.width)
         self.falsity = self.floats(self.literal_count + ROWS)
-        self.is_true = <uint8_t*>self.pool.zeroed(self.literal_count + ROWS, 1)
+        self.is_true = <uint8_t*>self.zone.zeroed(self.literal_count + ROWS, 1)
 
     cdef float* floats(self, size_t count) except NULL:
         """Aligned with the cache's lines, so that no vector lies across two."""
-        cdef size_t address = <size_t>self.pool.zeroed(count + LANES, sizeof(float))
+        cdef size_t address = <size_t>self.zone.zeroed(count + LANES, sizeof(float))
         return <float*>((address + sizeof(Lanes) - 1) & ~(sizeof(Lanes) - 1))
 
     cdef float* copied(self, const float[::1] numbers) except NULL:
@@ -101,11 +101,11 @@ cdef class Network:
 
     cdef int number_literals(self) except -1:
         cdef Formula formula = self.formula
-        cdef Pool scratch = Pool()
+        cdef Zone scratch = Zone()
         cdef uint32_t* nodes = <uint32_t*>scratch.zeroed(formula.num_variables + 1, 4)
         cdef uint32_t edge, variable
-        self.edges = <uint32_t*>self.pool.zeroed(formula.num_literals, 4)
-        self.variables = <uint32_t*>self.pool.zeroed(
+        self.edges = <uint32_t*>self.zone.zeroed(formula.num_literals, 4)
+        self.variables = <uint32_t*>self.zone.zeroed(
             min(formula.num_literals, <uint32_t>formula.num_variables), 4
         )
         for edge in range(formula.num_literals):

@@ -16,7 +16,7 @@ from portfolio.formula.cnf cimport (
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.intrinsics cimport prefetch
 from portfolio.native.literals cimport Lit, encode, negated, positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 include "ranking.pxi"
 
@@ -28,7 +28,7 @@ cdef class Decimation:
     cdef Surveys surveys
     cdef Formula formula
     cdef Occurrences occurrences
-    cdef Pool pool
+    cdef Zone zone
     cdef Ranking ranking
     cdef Weight* pressure
     cdef uint8_t* is_true  # by literal
@@ -45,12 +45,12 @@ cdef class Decimation:
         self.formula = surveys.formula
         self.pressure = surveys.graph.pressure
         self.occurrences = Occurrences(surveys.formula)
-        self.pool = Pool()
-        self.is_true = <uint8_t*>self.pool.zeroed(positive(slots), sizeof(uint8_t))
-        self.is_final = <uint8_t*>self.pool.zeroed(positive(slots), sizeof(uint8_t))
-        self.trail = <Lit*>self.pool.zeroed(slots, sizeof(Lit))
-        self.chosen = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.ranking.ranks = <uint16_t*>self.pool.zeroed(slots, sizeof(uint16_t))
+        self.zone = Zone()
+        self.is_true = <uint8_t*>self.zone.zeroed(positive(slots), sizeof(uint8_t))
+        self.is_final = <uint8_t*>self.zone.zeroed(positive(slots), sizeof(uint8_t))
+        self.trail = <Lit*>self.zone.zeroed(slots, sizeof(Lit))
+        self.chosen = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.ranking.ranks = <uint16_t*>self.zone.zeroed(slots, sizeof(uint16_t))
         self.ranking.num_variables = slots - 1
         cdef int32_t variable
         for variable in range(1, slots):
@@ -205,7 +205,7 @@ cdef class Remainder:
 
     cdef readonly Formula formula
     cdef bytes fixed_values
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t* new_numbers  # by original variable; zero if it is not in the remainder
 
     def __cinit__(self, Decimation decimation not None):
@@ -213,8 +213,8 @@ cdef class Remainder:
         cdef FormulaBuilder builder = FormulaBuilder()
         cdef int32_t literal, variable, count = 0
         cdef uint32_t clause
-        self.pool = Pool()
-        self.new_numbers = <int32_t*>self.pool.zeroed(whole.num_variables + 1, sizeof(int32_t))
+        self.zone = Zone()
+        self.new_numbers = <int32_t*>self.zone.zeroed(whole.num_variables + 1, sizeof(int32_t))
         self.fixed_values = decimation.is_true[:positive(whole.num_variables + 1)][::2]
         for clause in range(whole.num_clauses):
             if decimation.is_satisfied(clause):

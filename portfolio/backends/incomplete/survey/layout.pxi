@@ -13,20 +13,20 @@ cdef inline uint32_t tile_of(Formula formula, uint32_t index, int block_bits) no
     return (abs(clause[0]) >> block_bits) * BLOCKS + (abs(second) >> block_bits)
 
 
-cdef uint32_t* form_groups(Graph* graph, Formula formula, Pool pool) except NULL:
+cdef uint32_t* form_groups(Graph* graph, Formula formula, Zone zone) except NULL:
     """Allocates a group for each length that occurs. Returns the group's number by length."""
     cdef uint32_t index, length, count, longest = 0
     for index in range(formula.num_clauses):
         longest = max(longest, clause_size(formula, index))
-    cdef uint32_t* by_length = <uint32_t*>pool.zeroed(longest + 1, sizeof(uint32_t))
+    cdef uint32_t* by_length = <uint32_t*>zone.zeroed(longest + 1, sizeof(uint32_t))
     for index in range(formula.num_clauses):
         by_length[clause_size(formula, index)] += 1
 
     # A sweep reads one batch ahead.
     cdef size_t edges = <size_t>formula.num_literals + MAX_LANES
-    cdef Lit* literals = <Lit*>pool.zeroed(edges, sizeof(Lit))
-    cdef uint16_t* messages = <uint16_t*>pool.zeroed(edges, sizeof(uint16_t))
-    graph.groups = <Group*>pool.zeroed(min(longest, formula.num_clauses), sizeof(Group))
+    cdef Lit* literals = <Lit*>zone.zeroed(edges, sizeof(Lit))
+    cdef uint16_t* messages = <uint16_t*>zone.zeroed(edges, sizeof(uint16_t))
+    graph.groups = <Group*>zone.zeroed(min(longest, formula.num_clauses), sizeof(Group))
     for length in range(1, longest + 1):
         count, by_length[length] = by_length[length], graph.num_groups
         if count:
@@ -37,13 +37,13 @@ cdef uint32_t* form_groups(Graph* graph, Formula formula, Pool pool) except NULL
     return by_length
 
 
-cdef int lay_out(Graph* graph, Formula formula, Pool pool) except -1:
-    cdef const uint32_t* group_of = form_groups(graph, formula, pool)
+cdef int lay_out(Graph* graph, Formula formula, Zone zone) except -1:
+    cdef const uint32_t* group_of = form_groups(graph, formula, zone)
     cdef int block_bits = FEWEST_BLOCK_BITS
     while formula.num_variables >> block_bits >= BLOCKS:
         block_bits += 1
 
-    cdef Pool temporary = Pool()
+    cdef Zone temporary = Zone()
     cdef uint32_t* ends = <uint32_t*>temporary.zeroed(graph.num_groups * TILES, sizeof(uint32_t))
     cdef uint32_t index, number, tile, position
     for index in range(formula.num_clauses):

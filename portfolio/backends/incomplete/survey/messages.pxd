@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t
 from portfolio.backends.incomplete.survey.weights cimport Weight
 from portfolio.formula.cnf cimport Formula
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     MAX_LANES = 256  # clauses that are updated side by side
@@ -38,7 +38,7 @@ cdef struct Graph:
 cdef class Surveys:
     cdef Graph graph
     cdef Formula formula
-    cdef Pool pool
+    cdef Zone zone
     cdef readonly int vector_bits
 
     cdef void drop_satisfied(self, const uint8_t* is_true) noexcept

@@ -13,7 +13,7 @@ from portfolio.backends.incomplete.survey.weights cimport (
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.intrinsics cimport prefetch
 from portfolio.native.literals cimport Lit, decode, encode, is_negative, negated, positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng, random_below
 
 from portfolio.formula.normalize import has_empty_clause
@@ -36,7 +36,7 @@ cdef Py_ssize_t lanes_for(int32_t variables) noexcept:
 
 cdef Weight heaviest_safe_message(Formula formula) except -1:
     """So that not even the most frequent literal's pressure can overflow."""
-    cdef Pool scratch = Pool()
+    cdef Zone scratch = Zone()
     cdef int32_t* degrees = <int32_t*>scratch.zeroed(formula.num_variables + 1, sizeof(int32_t))
     cdef int32_t literal, degree, highest = 1
     for literal in formula.literals[:formula.num_literals]:
@@ -46,12 +46,12 @@ cdef Weight heaviest_safe_message(Formula formula) except -1:
     return min(<Weight>UINT16_MAX, PRESSURE_LIMIT // highest)
 
 
-cdef float* scratch_for(const Graph* graph, Pool pool) except NULL:
+cdef float* scratch_for(const Graph* graph, Zone zone) except NULL:
     cdef Group group
     cdef Py_ssize_t widest_batch = 0
     for group in graph.groups[:graph.num_groups]:
         widest_batch = max(widest_batch, group.length * min(group.count, graph.lanes))
-    cdef char* block = <char*>pool.zeroed(2 * widest_batch * sizeof(float) + CACHE_LINE, 1)
+    cdef char* block = <char*>zone.zeroed(2 * widest_batch * sizeof(float) + CACHE_LINE, 1)
     return <float*>(block + -<size_t>block % CACHE_LINE)
 
 
@@ -95,17 +95,17 @@ cdef class Surveys:
         if has_empty_clause(formula):
             raise ValueError("an empty clause has no literal to warn")
         self.formula = formula
-        self.pool = Pool()
+        self.zone = Zone()
         self.vector_bits = min(vector_bits, widest_vector_bits())
         self.graph.lanes = lanes_for(formula.num_variables)
         self.graph.rho = rho
         self.graph.damping = damping
         self.graph.heaviest_message = heaviest_safe_message(formula)
-        self.graph.pressure = <Weight*>self.pool.zeroed(
+        self.graph.pressure = <Weight*>self.zone.zeroed(
             positive(formula.num_variables + 1), sizeof(Weight)
         )
-        lay_out(&self.graph, formula, self.pool)
-        self.graph.scratch = scratch_for(&self.graph, self.pool)
+        lay_out(&self.graph, formula, self.zone)
+        self.graph.scratch = scratch_for(&self.graph, self.zone)
         randomize(&self.graph, seed)
 
     cdef void drop_satisfied(self, const uint8_t* is_true) noexcept:

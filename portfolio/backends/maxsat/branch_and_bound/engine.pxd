@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint32_t, uint64_t
 
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector
 
 ctypedef uint64_t Weight
@@ -56,7 +56,7 @@ cdef struct Counters:
 
 @cython.final
 cdef class Search:
-    cdef Pool pool
+    cdef Zone zone
     cdef object task
     cdef Options options
     cdef Counters counters

@@ -9,7 +9,7 @@ from libc.string cimport memcpy, memset
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.intrinsics cimport count_bits, lowest_bit, unlikely
 from portfolio.native.literals cimport Lit, is_negative, negated, positive, variable_of
-from portfolio.native.memory cimport Pool, resized
+from portfolio.native.memory cimport Zone, resized
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 
 include "clauses.pxi"
@@ -33,25 +33,25 @@ def occurring_variables(formulas, size_t limit):
 
 
 cdef int allocate(Search s) except -1:
-    cdef Pool pool = Pool()
-    s.pool = pool
-    s.external = <int32_t*>pool.zeroed(s.literals, sizeof(int32_t))
-    s.pairs = <Weight*>pool.zeroed(s.literals * s.literals, sizeof(Weight))
-    s.is_collected = <char*>pool.zeroed(s.literals * s.literals, 1)
-    s.partners = <Word*>pool.zeroed(s.literals * s.words, sizeof(Word))
-    s.units = <Word*>pool.zeroed(5 * s.words, sizeof(Word))
+    cdef Zone zone = Zone()
+    s.zone = zone
+    s.external = <int32_t*>zone.zeroed(s.literals, sizeof(int32_t))
+    s.pairs = <Weight*>zone.zeroed(s.literals * s.literals, sizeof(Weight))
+    s.is_collected = <char*>zone.zeroed(s.literals * s.literals, 1)
+    s.partners = <Word*>zone.zeroed(s.literals * s.words, sizeof(Word))
+    s.units = <Word*>zone.zeroed(5 * s.words, sizeof(Word))
     s.unassigned = s.units + s.words
     s.open = s.unassigned + s.words
     s.refuted = s.open + s.words
     s.harmless = s.refuted + s.words
-    s.chosen = <int8_t*>pool.zeroed(s.literals, 1)
-    s.values = <int8_t*>pool.zeroed(s.literals, 1)
-    s.tallies = <Tally*>pool.zeroed(s.literals, sizeof(Tally))
-    s.causes = <Cause*>pool.zeroed(s.literals, sizeof(Cause))
-    s.trail = <Lit*>pool.zeroed(s.literals, sizeof(Lit))
-    s.reach = <int32_t*>pool.zeroed(s.literals, sizeof(int32_t))
-    s.candidates = <Lit*>pool.zeroed(s.literals, sizeof(Lit))
-    s.occurrences = <IntVector*>pool.zeroed(s.literals, sizeof(IntVector))
+    s.chosen = <int8_t*>zone.zeroed(s.literals, 1)
+    s.values = <int8_t*>zone.zeroed(s.literals, 1)
+    s.tallies = <Tally*>zone.zeroed(s.literals, sizeof(Tally))
+    s.causes = <Cause*>zone.zeroed(s.literals, sizeof(Cause))
+    s.trail = <Lit*>zone.zeroed(s.literals, sizeof(Lit))
+    s.reach = <int32_t*>zone.zeroed(s.literals, sizeof(int32_t))
+    s.candidates = <Lit*>zone.zeroed(s.literals, sizeof(Lit))
+    s.occurrences = <IntVector*>zone.zeroed(s.literals, sizeof(IntVector))
     return 0
 
 
@@ -74,7 +74,7 @@ cdef int load(Search s, Formula formula, weights, dict numbers) except -1:
 
 
 @cython.final
-@cython.no_gc_clear  # `__dealloc__` reads the pool
+@cython.no_gc_clear  # `__dealloc__` reads the zone
 cdef class Search:
     def __cinit__(self, task, list variables not None):
         if len(variables) > MAX_VARIABLES:

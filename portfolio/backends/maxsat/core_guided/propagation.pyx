@@ -7,7 +7,7 @@ from libc.stdlib cimport abs
 from portfolio.backends.parts.propagator cimport NO_REASON, Propagator
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.literals cimport Lit, decode, encode, negated, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     VISITS_PER_PAIR = 20  # what two entries in Python sets cost
@@ -27,8 +27,8 @@ def exclusions(Formula formula not None, list facts, list literals, int64_t budg
     for literal in facts:
         if not propagator.assume(encode(literal)):
             return excluded
-    cdef Pool pool = Pool()
-    cdef uint8_t* is_asked = <uint8_t*>pool.zeroed(2 * <size_t>formula.num_variables + 2, 1)
+    cdef Zone zone = Zone()
+    cdef uint8_t* is_asked = <uint8_t*>zone.zeroed(2 * <size_t>formula.num_variables + 2, 1)
     for literal in literals:
         is_asked[encode(literal)] = True
     cdef uint32_t base = propagator.size
@@ -81,15 +81,15 @@ def disjoint_cores(Formula formula not None, list goals not None, int64_t budget
 cdef class CoreFinder:
     cdef Propagator propagator
     cdef uint32_t base  # the literals before it hold without any goal
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* is_reached  # by variable
     cdef int32_t* reached
     cdef uint32_t count
 
     def __cinit__(self, Formula formula):
-        self.propagator, self.pool = Propagator(formula), Pool()
-        self.is_reached = <uint8_t*>self.pool.zeroed(formula.num_variables + 1, 1)
-        self.reached = <int32_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(int32_t))
+        self.propagator, self.zone = Propagator(formula), Zone()
+        self.is_reached = <uint8_t*>self.zone.zeroed(formula.num_variables + 1, 1)
+        self.reached = <int32_t*>self.zone.zeroed(formula.num_variables + 1, sizeof(int32_t))
 
     cdef inline void reach(self, int32_t variable) noexcept:
         if not self.is_reached[variable] and self.propagator.positions[variable] >= self.base:

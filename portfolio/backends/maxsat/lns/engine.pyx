@@ -11,16 +11,14 @@ from libc.stdint cimport INT64_MAX, int8_t, int32_t, int64_t, uint8_t, uint32_t,
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memmove
 
-from portfolio.backends.complete.cdcl.heap cimport (
-    Heap, heap_insert, heap_pop, heap_top, raise_score
-)
-from portfolio.backends.complete.cdcl.ranking cimport (
-    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
-)
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
+from portfolio.native.heap cimport Heap, heap_insert, heap_pop, heap_top, raise_score
 from portfolio.native.literals cimport Lit, encode, negated, positive, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
+from portfolio.native.ranking cimport (
+    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
+)
 from portfolio.native.rng cimport Rng, random_below, random_fraction
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 
@@ -66,9 +64,9 @@ cdef struct Tactic:
 
 
 @cython.final
-@cython.no_gc_clear  # `__dealloc__` reads the pool
+@cython.no_gc_clear  # `__dealloc__` reads the zone
 cdef class Engine:
-    cdef Pool pool
+    cdef Zone zone
     cdef Rng rng
     cdef int32_t count  # of variables
     cdef Tactic tactic
@@ -135,31 +133,31 @@ cdef class Engine:
             raise ValueError("the soft clauses do not match the hard ones or the weights")
         cdef size_t slots = hard.num_variables + 1
         cdef uint32_t clause
-        self.pool = Pool()
+        self.zone = Zone()
         self.rng.state, self.size = seed, FIRST_SIZE
-        self.values = <int8_t*>self.pool.zeroed(2 * slots, sizeof(int8_t))
-        self.holds = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
-        self.reach = <uint32_t*>self.pool.zeroed(2 * slots, sizeof(uint32_t))
-        self.watches = <IntVector*>self.pool.zeroed(2 * slots, sizeof(IntVector))
+        self.values = <int8_t*>self.zone.zeroed(2 * slots, sizeof(int8_t))
+        self.holds = <uint8_t*>self.zone.zeroed(2 * slots, sizeof(uint8_t))
+        self.reach = <uint32_t*>self.zone.zeroed(2 * slots, sizeof(uint32_t))
+        self.watches = <IntVector*>self.zone.zeroed(2 * slots, sizeof(IntVector))
         self.count = hard.num_variables
-        self.variables = <Variable*>self.pool.zeroed(slots, sizeof(Variable))
-        self.trail = <Lit*>self.pool.zeroed(slots, sizeof(Lit))
-        self.levels = <Level*>self.pool.zeroed(slots + TARGET + 1, sizeof(Level))
-        self.heap.entries = <uint64_t*>self.pool.zeroed(slots + 1, sizeof(uint64_t))
-        self.heap.places = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.heap.scores = <double*>self.pool.zeroed(slots, sizeof(double))
-        self.earliness = <float*>self.pool.zeroed(slots, sizeof(float))
-        self.best = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.key_numbers = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.is_freed = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.softs = <Soft*>self.pool.zeroed(soft.num_clauses, sizeof(Soft))
+        self.variables = <Variable*>self.zone.zeroed(slots, sizeof(Variable))
+        self.trail = <Lit*>self.zone.zeroed(slots, sizeof(Lit))
+        self.levels = <Level*>self.zone.zeroed(slots + TARGET + 1, sizeof(Level))
+        self.heap.entries = <uint64_t*>self.zone.zeroed(slots + 1, sizeof(uint64_t))
+        self.heap.places = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.heap.scores = <double*>self.zone.zeroed(slots, sizeof(double))
+        self.earliness = <float*>self.zone.zeroed(slots, sizeof(float))
+        self.best = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.key_numbers = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.is_freed = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.softs = <Soft*>self.zone.zeroed(soft.num_clauses, sizeof(Soft))
         for clause in range(soft.num_clauses):
             self.softs[clause].weight = weights[clause]
         self.hard, self.soft = hard, soft
         self.in_hard, self.in_soft = Occurrences(hard), Occurrences(soft)
-        self.is_wished = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
-        self.is_counter = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.distances = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
+        self.is_wished = <uint8_t*>self.zone.zeroed(2 * slots, sizeof(uint8_t))
+        self.is_counter = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.distances = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
         load(self, hard)
         Peeling(self, hard).run()
         spread_wishes(self)

@@ -17,7 +17,7 @@ cdef class Peeling:
     cdef Engine engine
     cdef Formula formula
     cdef Occurrences index
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* is_gone  # by clause
     cdef uint32_t* remaining  # by literal: its clauses that are not gone
     cdef uint8_t* is_marked  # by literal
@@ -29,12 +29,12 @@ cdef class Peeling:
     def __cinit__(self, Engine engine, Formula formula):
         cdef size_t slots = formula.num_variables + 1
         self.engine, self.formula, self.index = engine, formula, engine.in_hard
-        self.pool = Pool()
-        self.is_gone = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
-        self.remaining = <uint32_t*>self.pool.zeroed(2 * slots, sizeof(uint32_t))
-        self.is_marked = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
-        self.waiting = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.is_waiting = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
+        self.zone = Zone()
+        self.is_gone = <uint8_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint8_t))
+        self.remaining = <uint32_t*>self.zone.zeroed(2 * slots, sizeof(uint32_t))
+        self.is_marked = <uint8_t*>self.zone.zeroed(2 * slots, sizeof(uint8_t))
+        self.waiting = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.is_waiting = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
 
     cdef int run(self) except -1:
         """Sets the engine's `earliness` and `sources`, and borrows its empty heap for that."""

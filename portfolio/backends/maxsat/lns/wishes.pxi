@@ -11,8 +11,8 @@ cdef int spread_wishes(Engine s) except -1:
     cdef uint32_t clause, visited = 0
     cdef int32_t other
     cdef Lit literal, wished
-    cdef Pool pool = Pool()
-    cdef uint8_t* is_met = <uint8_t*>pool.zeroed(s.hard.num_clauses, sizeof(uint8_t))
+    cdef Zone zone = Zone()
+    cdef uint8_t* is_met = <uint8_t*>zone.zeroed(s.hard.num_clauses, sizeof(uint8_t))
     for literal in range(2, 2 * s.count + 2):
         if occurrence_count(s.in_soft, literal):
             s.distances[variable_of(literal)] = 1
@@ -46,8 +46,8 @@ cdef int find_counters(Engine s) except -1:
 
     If all of them go against their wishes, every clause that has one of them is true.
     """
-    cdef Pool pool = Pool()
-    cdef uint32_t* supports = <uint32_t*>pool.zeroed(s.hard.num_clauses, sizeof(uint32_t))
+    cdef Zone zone = Zone()
+    cdef uint32_t* supports = <uint32_t*>zone.zeroed(s.hard.num_clauses, sizeof(uint32_t))
     cdef uint32_t clause
     cdef Lit literal
     for literal in range(2, 2 * s.count + 2):

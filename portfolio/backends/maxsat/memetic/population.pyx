@@ -50,8 +50,8 @@ cdef class Population(FlipState):
             <uint64_t>ceil(settings["step_share"] * self.formula.num_variables),
             <uint64_t>settings["max_steps"],
         )
-        self.individuals = <uint8_t*>self.pool.zeroed(self.size, self.formula.num_variables + 1)
-        self.changes = <int32_t*>self.pool.zeroed(
+        self.individuals = <uint8_t*>self.zone.zeroed(self.size, self.formula.num_variables + 1)
+        self.changes = <int32_t*>self.zone.zeroed(
             max(self.num_used, self.steps) + 1, sizeof(int32_t)
         )
         self.set_weights()

@@ -14,7 +14,7 @@ cdef struct Patterns:
 @cython.final
 cdef class Classes:
     cdef Gates gates
-    cdef Pool pool
+    cdef Zone zone
     cdef Patterns* values  # by node, in the latest simulation
     cdef uint8_t* phases  # by node: its value under the very first pattern
     cdef uint64_t* hashes  # by node: of all its values so far, negated if its phase is true
@@ -33,12 +33,12 @@ cdef class Classes:
         cdef uint32_t node
         self.gates = gates
         self.rng.state = seed
-        self.pool = Pool()
-        self.values = <Patterns*>self.pool.zeroed(slots, sizeof(Patterns))
-        self.phases = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.hashes = <uint64_t*>self.pool.zeroed(slots, sizeof(uint64_t))
-        self.heads = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.is_member = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
+        self.zone = Zone()
+        self.values = <Patterns*>self.zone.zeroed(slots, sizeof(Patterns))
+        self.phases = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.hashes = <uint64_t*>self.zone.zeroed(slots, sizeof(uint64_t))
+        self.heads = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.is_member = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
         for node in range(slots):
             push(&self.members, node)
             self.is_member[node] = True

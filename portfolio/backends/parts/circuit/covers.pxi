@@ -1,14 +1,7 @@
 # Functions of up to six inputs as truth tables, and their irredundant covers (Minato 1992).
 
 cdef enum:
-    TABLE_INPUTS = 6
     MOST_CUBES = 64  # each covers a row that no other does
-
-# The truth table of each input by itself.
-cdef uint64_t[TABLE_INPUTS] COLUMNS = [
-    0xAAAAAAAAAAAAAAAAULL, 0xCCCCCCCCCCCCCCCCULL, 0xF0F0F0F0F0F0F0F0ULL,
-    0xFF00FF00FF00FF00ULL, 0xFFFF0000FFFF0000ULL, 0xFFFFFFFF00000000ULL,
-]
 
 
 cdef struct Cover:
@@ -40,10 +33,10 @@ cdef uint64_t add_cubes_between(
     """Covers all rows of `least`, and only rows of `most`. Returns the rows that it covers."""
     if least == 0:
         return 0
-    if most == ALL:
+    if most == ALL_ROWS:
         cover.cubes[cover.size] = cube
         cover.size += 1
-        return ALL
+        return ALL_ROWS
     cdef uint32_t top = inputs - 1
     while not (depends_on(least, top) or depends_on(most, top)):
         top -= 1
@@ -60,5 +53,5 @@ cdef uint64_t add_cubes_between(
 cdef inline Cover cover_of(uint64_t table) noexcept:
     cdef Cover cover
     cover.size = 0
-    add_cubes_between(&cover, table, table, TABLE_INPUTS, 0)
+    add_cubes_between(&cover, table, table, WORD_INPUTS, 0)
     return cover

@@ -9,8 +9,8 @@ cdef class Encoder:
     cdef FormulaBuilder builder
     cdef ProofWriter proof
     cdef Window window  # only for the proof
-    cdef IntVector steps  # as the simplifier records removed clauses
-    cdef IntVector clause  # of signals
+    cdef IntVector steps  # that compute the variables that go
+    cdef IntVector clause
 
     def __cinit__(self, Mapping mapping not None, Classes classes not None, task):
         self.mapping, self.gates, self.builder = mapping, mapping.gates, FormulaBuilder()
@@ -26,7 +26,6 @@ cdef class Encoder:
     def run(self):
         cdef Formula formula = self.gates.netlist.formula
         cdef uint32_t node, index
-        cdef int32_t literal
         for node in range(1, self.gates.size + 1):
             if self.gates.is_merged(node):
                 self.encode_equivalence(node)
@@ -34,9 +33,7 @@ cdef class Encoder:
                 self.encode_gate(node)
         for index in range(formula.num_clauses):
             if self.mapping.is_constraint[index]:
-                for literal in clause_at(formula, index)[:clause_size(formula, index)]:
-                    add_literal(self.builder, literal)
-                end_clause(self.builder)
+                add_clause_of(self.builder, formula, index)
         for node in range(self.gates.size, 0, -1):
             if not self.mapping.nodes[node].users:
                 self.record_gate(node)
@@ -44,7 +41,7 @@ cdef class Encoder:
         if self.proof is not None:
             self.window.prover.clear()
             log_formula(self.proof, formula)
-        return formula, (<char*>self.steps.items)[:self.steps.size * sizeof(Lit)]
+        return formula, packed_steps(&self.steps)
 
     cdef int encode_equivalence(self, uint32_t node) except -1:
         """Even where nothing needs it, since it lets the simplifier translate imported clauses."""
@@ -86,23 +83,21 @@ cdef class Encoder:
     cdef int copy_gate(self, uint32_t node) except -1:
         cdef Netlist netlist = self.gates.netlist
         cdef uint32_t index
-        cdef int32_t literal
         for index in netlist.clauses[netlist.starts[node]:netlist.starts[node + 1]]:
-            for literal in clause_at(netlist.formula, index)[:clause_size(netlist.formula, index)]:
-                add_literal(self.builder, literal)
-            end_clause(self.builder)
+            add_clause_of(self.builder, netlist.formula, index)
         return 0
 
     cdef int record_gate(self, uint32_t node) except -1:
         cdef Gate gate = self.gates.gates[node]
         cdef const int32_t* cubes = self.gates.cubes.items
         cdef uint32_t place = gate.start
-        cdef Lit signal
+        cdef Lit signal, output
         while place != gate.end:
-            push(&self.steps, self.encoded(positive(node) | (place >= gate.middle)))
+            output = self.encoded(positive(node) | (place >= gate.middle))
+            self.clause.size = 0
             for signal in cubes[place + 1:place + 1 + cubes[place]]:
-                push(&self.steps, self.encoded(negated(signal)))
-            push(&self.steps, 1 + cubes[place])
+                push(&self.clause, self.encoded(negated(signal)))
+            remember(&self.steps, output, self.clause.items, self.clause.size)
             place += 1 + cubes[place]
         return 0
 

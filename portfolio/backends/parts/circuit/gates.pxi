@@ -5,8 +5,6 @@ cdef enum:
     FALSE = 0
     TRUE = 1
 
-cdef uint64_t ALL = 0xFFFFFFFFFFFFFFFFULL
-
 
 cdef struct Gate:
     # Places in `Gates.cubes`. The gate is true if a cube before `middle` is, and else false.
@@ -21,7 +19,7 @@ cdef inline uint64_t sample_of(Lit literal) noexcept:
 @cython.final
 cdef class Gates:
     cdef Netlist netlist
-    cdef Pool pool
+    cdef Zone zone
     cdef uint32_t size
     cdef Gate* gates  # by node; empty for an input
     # For each clause of a gate: how many literals follow, and those that force the output if true.
@@ -31,9 +29,9 @@ cdef class Gates:
     def __cinit__(self, Netlist netlist not None):
         cdef uint32_t node
         self.netlist, self.size = netlist, netlist.size
-        self.pool = Pool()
-        self.gates = <Gate*>self.pool.zeroed(self.size + 1, sizeof(Gate))
-        self.images = <Lit*>self.pool.zeroed(self.size + 1, sizeof(Lit))
+        self.zone = Zone()
+        self.gates = <Gate*>self.zone.zeroed(self.size + 1, sizeof(Gate))
+        self.images = <Lit*>self.zone.zeroed(self.size + 1, sizeof(Lit))
         for node in range(1, self.size + 1):
             self.images[node] = positive(node)
             self.gates[node].start = self.cubes.size
@@ -93,7 +91,7 @@ cdef class Gates:
         if self.is_input(node):
             return sample_of(positive(node))
         while cube != self.cubes.items + self.gates[node].middle:
-            rows = ALL
+            rows = ALL_ROWS
             for signal in cube[1:1 + cube[0]]:
                 rows &= sample_of(self.image(signal))
             function |= rows
@@ -104,7 +102,7 @@ cdef class Gates:
         """The constant or the input of the gate that has these samples, or -1."""
         cdef const int32_t* cube = self.cubes.items + self.gates[node].start
         cdef Lit signal
-        if function == 0 or function == ALL:
+        if function == 0 or function == ALL_ROWS:
             return function & 1
         while cube != self.cubes.items + self.gates[node].middle:
             for signal in cube[1:1 + cube[0]]:
@@ -130,10 +128,9 @@ cdef class Gates:
         cdef Netlist netlist = self.netlist
         cdef Formula formula = netlist.formula
         cdef FormulaBuilder builder = FormulaBuilder()
-        cdef Pool scratch = Pool()
+        cdef Zone scratch = Zone()
         cdef uint8_t* is_dropped = <uint8_t*>scratch.zeroed(formula.num_clauses, sizeof(uint8_t))
         cdef uint32_t node, index
-        cdef int32_t literal
         for node in range(1, self.size + 1):
             if self.is_merged(node):
                 self.add_implication(builder, positive(node), self.images[node])
@@ -142,9 +139,7 @@ cdef class Gates:
                     is_dropped[index] = not self.is_input(node)
         for index in range(formula.num_clauses):
             if not is_dropped[index]:
-                for literal in clause_at(formula, index)[:clause_size(formula, index)]:
-                    add_literal(builder, literal)
-                end_clause(builder)
+                add_clause_of(builder, formula, index)
         return builder.build(formula.num_variables)
 
     cdef int add_implication(self, FormulaBuilder builder, Lit premise, Lit conclusion) except -1:

@@ -4,9 +4,9 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t, uintptr_t
 from libc.string cimport memset
 
-from portfolio.backends.complete.lookahead.wide cimport Kernel
 from portfolio.native.intrinsics cimport lowest_bit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
+from portfolio.native.wide cimport Kernel
 
 cdef extern from "portfolio/backends/parts/circuit/tables.h" nogil:
     enum: BLOCK_WORDS
@@ -14,7 +14,7 @@ cdef extern from "portfolio/backends/parts/circuit/tables.h" nogil:
         unsigned table, uint64_t* result, const uint64_t*, const uint64_t*, const uint64_t*
     ) noexcept
 
-cdef extern from "portfolio/backends/complete/lookahead/wide.h":
+cdef extern from "portfolio/native/wide.h":
     """
     VERSIONS(run_level)
     """
@@ -75,7 +75,7 @@ cdef int run_level "run_level"(void* slots, void* place) noexcept nogil:
 
 @cython.final
 cdef class Lanes:
-    cdef Pool pool
+    cdef Zone zone
     cdef const uint32_t[::1] code
     cdef Kernel kernel
     cdef uint64_t* blocks
@@ -94,10 +94,10 @@ cdef class Lanes:
         if self.loops > 62:
             raise ValueError("the program has too many inputs")
         self.kernel = widest_run_level(vector_bits)
-        self.pool = Pool()
-        cdef void* room = self.pool.zeroed(slots + self.loops + 3, BLOCK_WORDS * sizeof(uint64_t))
+        self.zone = Zone()
+        cdef void* room = self.zone.zeroed(slots + self.loops + 3, BLOCK_WORDS * sizeof(uint64_t))
         self.blocks = <uint64_t*>((<uintptr_t>room | 63) + 1)
-        self.levels = <Level*>self.pool.zeroed(self.loops + 1, sizeof(Level))
+        self.levels = <Level*>self.zone.zeroed(self.loops + 1, sizeof(Level))
         memset(block_at(self.blocks, slots), 0xFF, BLOCK_WORDS * sizeof(uint64_t))
         for level in range(self.loops + 1):
             self.levels[level] = Level(

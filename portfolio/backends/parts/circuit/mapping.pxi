@@ -101,7 +101,7 @@ cdef inline void insert_cut(Cuts* cuts, const Cut* cut) noexcept:
 @cython.final
 cdef class Mapping:
     cdef Gates gates
-    cdef Pool pool
+    cdef Zone zone
     cdef MappedNode* nodes
     cdef uint8_t* is_wide  # by node: whether it has too many inputs to lie within a cut
     cdef uint8_t* is_constraint  # by clause: whether it is no part of a gate
@@ -119,11 +119,11 @@ cdef class Mapping:
         cdef Formula formula = netlist.formula
         cdef uint32_t node, index
         cdef int32_t literal
-        self.gates, self.pool = gates, Pool()
-        self.nodes = <MappedNode*>self.pool.zeroed(gates.size + 1, sizeof(MappedNode))
-        self.is_wide = <uint8_t*>self.pool.zeroed(gates.size + 1, sizeof(uint8_t))
-        self.counted = <CountedTable*>self.pool.zeroed(REMEMBERED_TABLES, sizeof(CountedTable))
-        self.is_constraint = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
+        self.gates, self.zone = gates, Zone()
+        self.nodes = <MappedNode*>self.zone.zeroed(gates.size + 1, sizeof(MappedNode))
+        self.is_wide = <uint8_t*>self.zone.zeroed(gates.size + 1, sizeof(uint8_t))
+        self.counted = <CountedTable*>self.zone.zeroed(REMEMBERED_TABLES, sizeof(CountedTable))
+        self.is_constraint = <uint8_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint8_t))
         memset(self.is_constraint, True, formula.num_clauses)
         for node in range(1, gates.size + 1):
             for index in netlist.clauses[netlist.starts[node]:netlist.starts[node + 1]]:
@@ -274,7 +274,7 @@ cdef class Mapping:
             inputs[place] = table_over(self.parts[place], cut)
         inputs[self.fanin.size] = 0  # the constant, which is not in the fanin
         while cube != gates.cubes.items + gates.gates[node].middle:
-            rows = ALL
+            rows = ALL_ROWS
             for signal in cube[1:1 + cube[0]]:
                 signal = gates.image(signal)
                 place = self.place_in_fanin(variable_of(signal))

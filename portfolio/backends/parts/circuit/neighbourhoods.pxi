@@ -26,7 +26,7 @@ cdef class NeighbourhoodSweeper:
     cdef Formula formula
     cdef Occurrences occurrences
     cdef Prover prover
-    cdef Pool pool
+    cdef Zone zone
     cdef Neighbour* neighbours  # by variable
     cdef uint8_t* is_taken  # by clause
     cdef IntVector variables, clauses  # of the neighbourhood
@@ -41,9 +41,9 @@ cdef class NeighbourhoodSweeper:
         self.formula, self.occurrences = formula, Occurrences(formula)
         self.prover, self.lemmas = Prover(task, formula.num_variables), FormulaBuilder()
         self.usual_variables = most_variables
-        self.pool = Pool()
-        self.neighbours = <Neighbour*>self.pool.zeroed(formula.num_variables + 1, sizeof(Neighbour))
-        self.is_taken = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
+        self.zone = Zone()
+        self.neighbours = <Neighbour*>self.zone.zeroed(formula.num_variables + 1, sizeof(Neighbour))
+        self.is_taken = <uint8_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint8_t))
         for variable in range(formula.num_variables + 1):
             self.neighbours[variable].image = positive(variable)
             self.neighbours[variable].next_merged = variable

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from portfolio.formula.cnf cimport Formula
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:  # the roles of a clause
     CONSTRAINT = 0  # does not follow from the gates
@@ -19,4 +19,4 @@ cdef class Netlist:
     cdef uint32_t* starts  # the clauses of node n are clauses[starts[n]:starts[n + 1]]
     cdef uint32_t* clauses
     cdef uint8_t* roles  # by clause
-    cdef Pool pool
+    cdef Zone zone

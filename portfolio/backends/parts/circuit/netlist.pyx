@@ -9,26 +9,25 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
-from portfolio.backends.complete.cdcl.ranking cimport (
-    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
-)
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport Lit, encode, negated, positive, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
+from portfolio.native.ranking cimport (
+    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
+)
 from portfolio.native.rng cimport scrambled
+from portfolio.native.truth_tables cimport ALL_ROWS, COLUMNS, WORD_INPUTS
 from portfolio.native.vector cimport IntVector, pop, push, release
 
 from portfolio.formula.cnf import clause_list
-
-cdef uint64_t ALL = 0xFFFFFFFFFFFFFFFFULL
 
 
 cdef inline uint64_t forcing_samples(
     Formula formula, uint32_t index, int32_t output, uint64_t batch
 ) noexcept:
     """In which of 64 pseudo-random assignments the clause forces the variable `output`."""
-    cdef uint64_t samples = ALL, values
+    cdef uint64_t samples = ALL_ROWS, values
     cdef int32_t literal
     for literal in clause_at(formula, index)[:clause_size(formula, index)]:
         if abs(literal) != output:
@@ -53,12 +52,12 @@ cdef class Netlist:
         cdef size_t slots = formula.num_variables + 2
         cdef Occurrences occurrences = Occurrences(formula)
         self.formula = formula
-        self.pool = Pool()
-        self.variables = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.nodes = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.starts = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.clauses = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.roles = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
+        self.zone = Zone()
+        self.variables = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.nodes = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.starts = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.clauses = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.roles = <uint8_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint8_t))
         cdef Ordering ordering = Ordering(self, occurrences, Peeling(formula, occurrences).run())
         ordering.run()
         ordering.reduce_inputs(effort)

@@ -5,15 +5,9 @@
 
 cdef enum:
     TABLE_INPUTS = 10
-    TABLE_WORDS = 16
     MOST_FAILED_CHECKS = 16
     MOST_REDUCIBLE_INPUTS = 400
     PLACED = 0xFF  # in place of a number of failed checks
-
-cdef uint64_t[6] COLUMNS = [
-    0xAAAAAAAAAAAAAAAAULL, 0xCCCCCCCCCCCCCCCCULL, 0xF0F0F0F0F0F0F0F0ULL,
-    0xFF00FF00FF00FF00ULL, 0xFFFF0000FFFF0000ULL, 0xFFFFFFFF00000000ULL,
-]
 
 
 cdef struct Candidate:
@@ -37,7 +31,7 @@ cdef class Ordering:
     cdef Formula formula
     cdef Occurrences occurrences
     cdef bytearray outputs
-    cdef Pool pool
+    cdef Zone zone
     cdef Candidate* candidates  # by variable
     cdef Progress* progress  # by clause
     cdef uint32_t* partners  # by literal: one more than a binary clause's index; 0 between uses
@@ -50,10 +44,10 @@ cdef class Ordering:
         cdef size_t slots = netlist.formula.num_variables + 1
         self.netlist, self.formula = netlist, netlist.formula
         self.occurrences, self.outputs = occurrences, outputs
-        self.pool = Pool()
-        self.candidates = <Candidate*>self.pool.zeroed(slots, sizeof(Candidate))
-        self.progress = <Progress*>self.pool.zeroed(self.formula.num_clauses, sizeof(Progress))
-        self.partners = <uint32_t*>self.pool.zeroed(2 * slots, sizeof(uint32_t))
+        self.zone = Zone()
+        self.candidates = <Candidate*>self.zone.zeroed(slots, sizeof(Candidate))
+        self.progress = <Progress*>self.zone.zeroed(self.formula.num_clauses, sizeof(Progress))
+        self.partners = <uint32_t*>self.zone.zeroed(2 * slots, sizeof(uint32_t))
         self.rank_inputs()
 
     def __dealloc__(self):
@@ -157,7 +151,7 @@ cdef class Ordering:
         self.progress[index].unpassed, candidate.latest = candidate.latest, index + 1
         candidate.signs |= 1 << (literal & 1)
         candidate.forced |= forcing_samples(self.formula, index, variable_of(literal), 0)
-        if candidate.forced == ALL and candidate.signs == 3 and not candidate.waiting:
+        if candidate.forced == ALL_ROWS and candidate.signs == 3 and not candidate.waiting:
             candidate.waiting = True
             push(&self.waiting, variable_of(literal))
         return 0
@@ -213,13 +207,13 @@ cdef class Ordering:
 
     cdef bint place_table(self, int32_t variable) except -1:
         """Where the clauses force both values, those that force false remain constraints."""
-        cdef uint64_t undecided = ALL, contested = 0
+        cdef uint64_t undecided = ALL_ROWS, contested = 0
         cdef uint64_t[2] forced
         cdef int32_t index, other
         cdef uint32_t word
         if self.number_support(variable):
             undecided = 0
-            for word in range(1U << max(<int>self.support.size - 6, 0)):
+            for word in range(1U << max(<int>self.support.size - WORD_INPUTS, 0)):
                 forced[0] = forced[1] = 0
                 for index in self.ready.items[:self.ready.size]:
                     forced[self.progress[index].remainder & 1] |= self.rows(index, variable, word)
@@ -250,12 +244,15 @@ cdef class Ordering:
 
     cdef inline uint64_t rows(self, uint32_t index, int32_t output, uint32_t word) noexcept:
         """Those in one word of the truth table where the clause forces `output`."""
-        cdef uint64_t rows = ALL, values
+        cdef uint64_t rows = ALL_ROWS, values
         cdef int32_t literal, column
         for literal in clause_at(self.formula, index)[:clause_size(self.formula, index)]:
             if abs(literal) != output:
                 column = self.candidates[abs(literal)].column - 1
-                values = COLUMNS[column] if column < 6 else -<uint64_t>(word >> (column - 6) & 1)
+                if column < WORD_INPUTS:
+                    values = COLUMNS[column]
+                else:
+                    values = -<uint64_t>(word >> (column - WORD_INPUTS) & 1)
                 rows &= values if literal < 0 else ~values
         return rows
 

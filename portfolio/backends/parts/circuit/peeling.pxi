@@ -24,7 +24,7 @@ cdef struct Signal:
 cdef class Peeling:
     cdef Formula formula
     cdef Occurrences occurrences
-    cdef Pool pool
+    cdef Zone zone
     cdef Signal* signals  # by variable
     cdef bytearray outputs
     cdef uint8_t* is_output  # by variable
@@ -39,10 +39,10 @@ cdef class Peeling:
     def __cinit__(self, Formula formula not None, Occurrences occurrences not None):
         cdef size_t slots = formula.num_variables + 1
         self.formula, self.occurrences = formula, occurrences
-        self.pool = Pool()
-        self.signals = <Signal*>self.pool.zeroed(slots, sizeof(Signal))
-        self.owners = <int32_t*>self.pool.zeroed(formula.num_clauses, sizeof(int32_t))
-        self.marks = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
+        self.zone = Zone()
+        self.signals = <Signal*>self.zone.zeroed(slots, sizeof(Signal))
+        self.owners = <int32_t*>self.zone.zeroed(formula.num_clauses, sizeof(int32_t))
+        self.marks = <uint8_t*>self.zone.zeroed(2 * slots, sizeof(uint8_t))
         self.outputs = bytearray(slots)
         self.is_output = self.outputs
         self.busiest_parity = formula.num_clauses
@@ -218,7 +218,7 @@ cdef class Peeling:
                         forced[sign] |= self.forced(sides[sign].items[place], variable, batch)
                 if forced[0] & forced[1]:
                     return False
-            if forced[0] | forced[1] != ALL:
+            if forced[0] | forced[1] != ALL_ROWS:
                 return False
             self.is_lopsided = not (forced[0] and forced[1])
         return True

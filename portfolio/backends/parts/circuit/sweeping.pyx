@@ -18,15 +18,17 @@ from libc.string cimport memcmp, memset
 from portfolio.backends.complete.cdcl.engine cimport PROVED, UNDECIDED, VIOLATED, Prover
 from portfolio.backends.parts.circuit.netlist cimport CONSTRAINT, Netlist
 from portfolio.backends.parts.exchange.connection cimport Connection
+from portfolio.backends.parts.simplify.steps cimport packed_steps, remember
 from portfolio.formula.cnf cimport (
-    Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
+    Formula, FormulaBuilder, add_clause_of, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport (
     Lit, decode, encode, is_negative, negated, positive, variable_of
 )
-from portfolio.native.memory cimport Pool, resized
+from portfolio.native.memory cimport Zone, resized
 from portfolio.native.rng cimport Rng, random_below, random_bits, scrambled
+from portfolio.native.truth_tables cimport ALL_ROWS, COLUMNS, WORD_INPUTS
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 from portfolio.proofs.writer cimport ProofWriter
 
@@ -69,7 +71,7 @@ cdef class Sweeper:
     cdef Window far  # keeps whole cones, and what it has learned about them
     cdef object task
     cdef Connection exchange
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* given_up  # by node: the last pass in which it was too hard
     cdef uint8_t* is_obstructed  # by node: whether this pass has given up on a node in its cone
     cdef uint32_t* twins  # a lossy hash table of nodes, by their function of their own inputs
@@ -94,10 +96,10 @@ cdef class Sweeper:
         if self.finished:
             return
         self.near, self.far = Window(self.classes, task), Window(self.classes, task)
-        self.pool = Pool()
-        self.given_up = <uint8_t*>self.pool.zeroed(netlist.size + 1, sizeof(uint8_t))
-        self.is_obstructed = <uint8_t*>self.pool.zeroed(netlist.size + 1, sizeof(uint8_t))
-        self.twins = <uint32_t*>self.pool.zeroed(4 * <size_t>netlist.size, sizeof(uint32_t))
+        self.zone = Zone()
+        self.given_up = <uint8_t*>self.zone.zeroed(netlist.size + 1, sizeof(uint8_t))
+        self.is_obstructed = <uint8_t*>self.zone.zeroed(netlist.size + 1, sizeof(uint8_t))
+        self.twins = <uint32_t*>self.zone.zeroed(4 * <size_t>netlist.size, sizeof(uint32_t))
         self.cursor, self.passes, self.conflicts = 1, 1, FIRST_CONFLICTS
         self.window_credit = WINDOW_REWARD
 
@@ -270,7 +272,7 @@ cdef class Sweeper:
 
 
 cdef int log_formula(ProofWriter proof, Formula formula) except -1:
-    cdef Pool scratch = Pool()
+    cdef Zone scratch = Zone()
     cdef Lit* literals = <Lit*>scratch.zeroed(formula.num_variables, sizeof(Lit))
     cdef uint32_t index, place
     for index in range(formula.num_clauses):

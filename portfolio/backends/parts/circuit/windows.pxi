@@ -14,7 +14,7 @@ cdef class Window:
     cdef const uint8_t* phases
     cdef const uint8_t* is_opaque  # by node, or NULL: gates that it never looks into
     cdef Prover prover
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* has_gate  # by node: if the prover has it, whether with its clauses
     cdef uint8_t* marks  # by node; clear between uses
     cdef IntVector nodes  # of the question at hand, nearest first
@@ -26,9 +26,9 @@ cdef class Window:
         cdef size_t slots = classes.gates.size + 1
         self.gates, self.phases = classes.gates, classes.phases
         self.prover = Prover(task, classes.gates.size)
-        self.pool = Pool()
-        self.has_gate = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
-        self.marks = <uint8_t*>self.pool.zeroed(slots, sizeof(uint8_t))
+        self.zone = Zone()
+        self.has_gate = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
+        self.marks = <uint8_t*>self.zone.zeroed(slots, sizeof(uint8_t))
 
     def __dealloc__(self):
         release(&self.nodes)

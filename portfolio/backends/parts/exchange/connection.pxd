@@ -4,7 +4,7 @@ from posix.types cimport pid_t
 
 from portfolio.backends.parts.exchange.ring cimport Record, Ring
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 # Each member writes one ring for each tier. Readers empty the better tiers first.
@@ -39,7 +39,7 @@ cdef class Connection:
     cdef readonly uint64_t exported, imported
     cdef Record received  # the clause that `receive` gave last
 
-    cdef Pool pool
+    cdef Zone zone
     cdef object checker
     cdef pid_t process
     cdef uint32_t member  # `exchange.members` if no outbox was left

@@ -17,7 +17,7 @@ from portfolio.backends.parts.exchange.ring cimport (
 )
 from portfolio.formula.cnf cimport Formula, FormulaBuilder
 from portfolio.native.literals cimport Lit, decode, encode, negated, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 from portfolio.native.vector cimport IntVector, reserve
 
@@ -143,10 +143,10 @@ cdef class Connection:
         self.max_size, self.max_lbd = max_size, max_lbd
         self.credit = MAX_CREDIT
         self.tier = TIERS
-        self.pool = Pool()
-        self.known_units = <uint8_t*>self.pool.zeroed(2 * <size_t>self.variables + 2, 1)
-        self.known_clauses = <uint64_t*>self.pool.zeroed(KNOWN_CLAUSES, sizeof(uint64_t))
-        self.rings = <Ring*>self.pool.zeroed(TIERS * exchange.members, sizeof(Ring))
+        self.zone = Zone()
+        self.known_units = <uint8_t*>self.zone.zeroed(2 * <size_t>self.variables + 2, 1)
+        self.known_clauses = <uint64_t*>self.zone.zeroed(KNOWN_CLAUSES, sizeof(uint64_t))
+        self.rings = <Ring*>self.zone.zeroed(TIERS * exchange.members, sizeof(Ring))
         for tier in range(TIERS):
             for member in range(exchange.members):
                 self.rings[tier * exchange.members + member] = exchange.ring(member, tier)

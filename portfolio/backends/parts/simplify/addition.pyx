@@ -11,14 +11,15 @@ products are its complete subgraphs, and each is grown greedily from one literal
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
-from portfolio.backends.complete.cdcl.ranking cimport (
-    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
-)
 from portfolio.formula.cnf cimport (
-    VARIABLE_LIMIT, Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
+    VARIABLE_LIMIT, Formula, FormulaBuilder, add_clause_of, add_literal, clause_at, clause_size,
+    end_clause,
 )
 from portfolio.native.literals cimport Lit, decode, encode, negated, positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
+from portfolio.native.ranking cimport (
+    Ranking, rank, ranked, release_ranking, sort_ranking, start_ranking
+)
 from portfolio.native.rng cimport scrambled
 from portfolio.native.vector cimport IntVector, push, release
 from portfolio.proofs.writer cimport ProofWriter
@@ -75,7 +76,7 @@ cdef class Products:
     cdef Formula formula
     cdef FormulaBuilder builder
     cdef ProofWriter proof
-    cdef Pool pool
+    cdef Zone zone
     cdef Edge* edges
     cdef uint32_t num_edges
     cdef Tally* tallies  # by literal
@@ -91,11 +92,11 @@ cdef class Products:
         self.formula, self.proof = formula, proof
         self.variables = formula.num_variables
         self.builder = FormulaBuilder()
-        self.pool = Pool()
-        self.edges = <Edge*>self.pool.zeroed(formula.num_literals + 1, sizeof(Edge))
-        self.tallies = <Tally*>self.pool.zeroed(slots, sizeof(Tally))
-        self.is_replaced = <uint8_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint8_t))
-        self.is_marked = <uint8_t*>self.pool.zeroed(formula.num_literals + 1, sizeof(uint8_t))
+        self.zone = Zone()
+        self.edges = <Edge*>self.zone.zeroed(formula.num_literals + 1, sizeof(Edge))
+        self.tallies = <Tally*>self.zone.zeroed(slots, sizeof(Tally))
+        self.is_replaced = <uint8_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint8_t))
+        self.is_marked = <uint8_t*>self.zone.zeroed(formula.num_literals + 1, sizeof(uint8_t))
         self.group_by_remainder()
         self.list_by_literal()
 
@@ -105,7 +106,7 @@ cdef class Products:
         release(&self.rivals)
 
     cdef int group_by_remainder(self) except -1:
-        cdef Pool scratch = Pool()
+        cdef Zone scratch = Zone()
         cdef size_t slots = 2 * <size_t>self.formula.num_literals + 1, slot
         cdef uint32_t* table = <uint32_t*>scratch.zeroed(slots, sizeof(uint32_t))
         cdef uint32_t index, size
@@ -309,10 +310,7 @@ cdef class Products:
 
     cdef Formula result(self):
         cdef uint32_t index
-        cdef int32_t literal
         for index in range(self.formula.num_clauses):
             if not self.is_replaced[index]:
-                for literal in clause_at(self.formula, index)[:clause_size(self.formula, index)]:
-                    add_literal(self.builder, literal)
-                end_clause(self.builder)
+                add_clause_of(self.builder, self.formula, index)
         return self.builder.build(self.variables)

@@ -14,20 +14,20 @@ cdef class ClauseSet:
     cdef Member* slots  # an open hash table
     cdef size_t capacity  # a power of two
     cdef size_t size
-    cdef Pool pool
+    cdef Zone zone
 
 
 cdef int grow_set(ClauseSet clauses) except -1:
-    cdef Pool pool = Pool()
+    cdef Zone zone = Zone()
     cdef size_t capacity = max(2 * clauses.capacity, <size_t>16), old, slot
-    cdef Member* slots = <Member*>pool.zeroed(capacity, sizeof(Member))
+    cdef Member* slots = <Member*>zone.zeroed(capacity, sizeof(Member))
     for old in range(clauses.capacity):
         if clauses.slots[old].hashed:
             slot = clauses.slots[old].hashed & (capacity - 1)
             while slots[slot].hashed:
                 slot = (slot + 1) & (capacity - 1)
             slots[slot] = clauses.slots[old]
-    clauses.slots, clauses.capacity, clauses.pool = slots, capacity, pool
+    clauses.slots, clauses.capacity, clauses.zone = slots, capacity, zone
     return 0
 
 

@@ -27,7 +27,7 @@ cdef class Closure:
     cdef Class* classes  # by variable
     cdef IntVector uses  # pairs that make up a Use, after an unused one
     cdef uint8_t* queued  # by a gate's place in `gates`
-    cdef Pool pool
+    cdef Zone zone
 
     def __dealloc__(self):
         release(&self.gates)
@@ -58,9 +58,9 @@ cdef int index_gates(Database db, Closure closure) except -1:
     cdef Lit literal
     cdef int32_t variable
     cdef Class* used
-    closure.pool = Pool()
-    closure.classes = <Class*>closure.pool.zeroed(db.num_variables + 1, sizeof(Class))
-    closure.queued = <uint8_t*>closure.pool.zeroed(closure.gates.size, sizeof(uint8_t))
+    closure.zone = Zone()
+    closure.classes = <Class*>closure.zone.zeroed(db.num_variables + 1, sizeof(Class))
+    closure.queued = <uint8_t*>closure.zone.zeroed(closure.gates.size, sizeof(uint8_t))
     for variable in range(db.num_variables + 1):
         closure.classes[variable].parent = positive(variable)
     add_use(closure, 0, 0)

@@ -75,20 +75,19 @@ cdef class Database:
     cdef readonly int64_t ticks
     cdef readonly bint unsatisfiable
     cdef IntVector substitutions  # pairs of a literal and its replacement
-    cdef Reconstruction reconstruction
+    cdef IntVector steps  # the removed clauses
     cdef ProofWriter proof
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Formula formula not None, frozen, ProofWriter proof):
         cdef size_t slots = <size_t>formula.num_variables + 1
         self.num_variables = formula.num_variables
         self.proof = proof
-        self.reconstruction = Reconstruction()
-        self.pool = Pool()
-        self.occurrences = <OccurrenceList*>self.pool.zeroed(2 * slots, sizeof(OccurrenceList))
-        self.values = <int8_t*>self.pool.zeroed(2 * slots, sizeof(int8_t))
-        self.marks = <uint8_t*>self.pool.zeroed(2 * slots, sizeof(uint8_t))
-        self.variables = <Variable*>self.pool.zeroed(slots, sizeof(Variable))
+        self.zone = Zone()
+        self.occurrences = <OccurrenceList*>self.zone.zeroed(2 * slots, sizeof(OccurrenceList))
+        self.values = <int8_t*>self.zone.zeroed(2 * slots, sizeof(int8_t))
+        self.marks = <uint8_t*>self.zone.zeroed(2 * slots, sizeof(uint8_t))
+        self.variables = <Variable*>self.zone.zeroed(slots, sizeof(Variable))
         for literal in frozen:
             if not 0 < abs(literal) <= formula.num_variables:
                 raise ValueError(f"cannot freeze {literal}: the formula has no such variable")
@@ -96,6 +95,7 @@ cdef class Database:
         load(self, formula)
 
     def __dealloc__(self):
+        release(&self.steps)
         release(&self.arena)
         release(&self.links)
         release(&self.trail)
@@ -273,16 +273,16 @@ cdef void unlink(Database db, Lit literal, Ref ref) noexcept:
 
 
 def finish(Database db not None):
-    """The formula that is left, and the way back from its models. Empties the database."""
+    """The formula that is left, and the steps that extend its models. Empties the database."""
     cdef FormulaBuilder builder = FormulaBuilder()
     cdef Ref ref = live_from(db, 0)
     cdef Lit literal
     release(&db.links)
     if db.unsatisfiable:
         end_clause(builder)
-        return builder.build(db.num_variables), db.reconstruction
+        return builder.build(db.num_variables), packed_steps(&db.steps)
     for literal in db.trail.items[:db.trail.size]:
-        remember(db.reconstruction, literal, &literal, 1)
+        remember(&db.steps, literal, &literal, 1)
         if db.variables[variable_of(literal)].flags & FROZEN:
             add_literal(builder, decode(literal))
             end_clause(builder)
@@ -293,4 +293,4 @@ def finish(Database db not None):
         end_clause(builder)
         ref = live_after(db, ref)
     release(&db.arena)
-    return builder.build(db.num_variables), db.reconstruction
+    return builder.build(db.num_variables), packed_steps(&db.steps)

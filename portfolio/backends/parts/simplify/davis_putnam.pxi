@@ -7,7 +7,7 @@ cdef int64_t UNLIMITED = 0x7FFFFFFFFFFFFFFFLL
 
 
 cdef inline size_t bytes_in_use(Database db, ClauseSet added) noexcept:
-    cdef size_t words = <size_t>db.arena.size + db.links.size + db.reconstruction.stack.size
+    cdef size_t words = <size_t>db.arena.size + db.links.size + db.steps.size
     cdef size_t neighbours = <size_t>db.sides[0].capacity + db.sides[1].capacity
     return words * sizeof(Lit) + neighbours * sizeof(Neighbour) + added.capacity * sizeof(Member)
 

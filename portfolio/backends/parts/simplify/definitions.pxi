@@ -3,23 +3,15 @@
 # gates are all recognised alike, by their truth tables.
 
 cdef enum:
-    TABLE_INPUTS = 6  # so that a truth table fits a word
     TWIN_LIMIT = 64
     TWIN_SEARCH_LIMIT = 1000  # clauses on the negative side
     FILTER_WORDS = 16
-
-# The truth table of each input by itself.
-cdef uint64_t[TABLE_INPUTS] COLUMNS = [
-    0xAAAAAAAAAAAAAAAAULL, 0xCCCCCCCCCCCCCCCCULL, 0xF0F0F0F0F0F0F0F0ULL,
-    0xFF00FF00FF00FF00ULL, 0xFFFF0000FFFF0000ULL, 0xFFFFFFFF00000000ULL,
-]
-cdef uint64_t ALL_ROWS = 0xFFFFFFFFFFFFFFFFULL
 
 
 cdef struct Inputs:
     uint64_t signature
     uint32_t size
-    int32_t variables[TABLE_INPUTS]
+    int32_t variables[WORD_INPUTS]
 
 
 cdef struct TableSearch:
@@ -205,7 +197,7 @@ cdef bint select_table_gate(Database db) noexcept:
     cdef uint64_t covered = 0, rows
     cdef uint32_t sign, index
     cdef Side* side
-    start_table_search(db, &search, TABLE_INPUTS)
+    start_table_search(db, &search, WORD_INPUTS)
     if not next_table_gate(db, &search):
         return False
     for sign in range(2):

@@ -102,12 +102,12 @@ cdef int remove_pivot(Database db) except -1:
     cdef Side* side = &db.sides[sign]
     for index in range(needed[sign]):
         remember(
-            db.reconstruction,
+            &db.steps,
             side.pivot,
             literals_of(db, side.clauses[index].ref),
             side.clauses[index].size,
         )
-    remember(db.reconstruction, negated(side.pivot), &side.pivot, 0)
+    remember(&db.steps, negated(side.pivot), &side.pivot, 0)
     for sign in range(2):
         for index in range(db.sides[sign].size):
             remove_clause(db, db.sides[sign].clauses[index].ref)

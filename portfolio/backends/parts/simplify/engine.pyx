@@ -9,6 +9,7 @@ from libc.stdint cimport int32_t, int64_t, int8_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, qsort
 from libc.string cimport memcmp, memcpy, memmove, memset
 
+from portfolio.backends.parts.simplify.steps cimport packed_steps, remember
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
@@ -16,8 +17,9 @@ from portfolio.native.intrinsics cimport count_bits, likely, prefetch
 from portfolio.native.literals cimport (
     Lit, decode, encode, is_negative, negated, positive, variable_of
 )
-from portfolio.native.memory cimport Pool, resized
+from portfolio.native.memory cimport Zone, resized
 from portfolio.native.rng cimport scrambled
+from portfolio.native.truth_tables cimport ALL_ROWS, COLUMNS, WORD_INPUTS
 from portfolio.native.vector cimport IntVector, pop, push, release, reserve
 from portfolio.proofs.writer cimport ProofWriter
 

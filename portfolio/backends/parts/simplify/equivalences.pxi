@@ -14,14 +14,14 @@ cdef class Components:
     cdef IntVector roots  # the depths at which components may begin
     cdef IntVector path  # pairs of a literal and its next edge
     cdef IntVector replaced  # positive literals that have an image
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Database db not None):
         cdef size_t slots = 2 * <size_t>db.num_variables + 2
         self.graph = Implications(db)
-        self.pool = Pool()
-        self.depths = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
-        self.images = <Lit*>self.pool.zeroed(slots, sizeof(Lit))
+        self.zone = Zone()
+        self.depths = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
+        self.images = <Lit*>self.zone.zeroed(slots, sizeof(Lit))
 
     def __dealloc__(self):
         release(&self.open)
@@ -130,7 +130,7 @@ cdef int substitute(Database db, const IntVector* replaced, const Lit* images) e
         for literal in range(variable_literal, variable_literal + 2):
             implication = [literal, negated(images[literal])]
             prove(db, implication, 2)
-            remember(db.reconstruction, literal, implication, 2)
+            remember(&db.steps, literal, implication, 2)
             postpone_clauses_with(db, literal)
     while db.stale.size:
         rewrite_clause(db, next_stale(db), images)

@@ -7,14 +7,14 @@ cdef class Implications:
     cdef uint32_t* starts
     cdef Lit* targets
     cdef uint32_t edges
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Database db not None):
         cdef size_t slots = 2 * <size_t>db.num_variables + 3, slot
         cdef Ref ref = live_from(db, 0)
         cdef const Lit* pair
-        self.pool = Pool()
-        self.starts = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
+        self.zone = Zone()
+        self.starts = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
         while ref < db.arena.size:
             if size_of(db, ref) == 2:
                 pair = literals_of(db, ref)
@@ -24,7 +24,7 @@ cdef class Implications:
         for slot in range(1, slots):
             self.starts[slot] += self.starts[slot - 1]
         self.edges = self.starts[slots - 1]
-        self.targets = <Lit*>self.pool.zeroed(self.edges, sizeof(Lit))
+        self.targets = <Lit*>self.zone.zeroed(self.edges, sizeof(Lit))
         ref = live_from(db, 0)
         while self.edges and ref < db.arena.size:
             if size_of(db, ref) == 2:

@@ -53,13 +53,9 @@ def simplify(
         return Simplified(formula, False, b"", {})
     database = engine.Database(formula, frozen, proof)
     _Pipeline(database, settings, formula.num_literals).run()
-    remaining, reconstruction = engine.finish(database)
+    remaining, steps = engine.finish(database)
     return Simplified(
-        remaining,
-        database.unsatisfiable,
-        reconstruction.steps(),
-        database.stats,
-        database.replacements(),
+        remaining, database.unsatisfiable, steps, database.stats, database.replacements()
     )
 
 

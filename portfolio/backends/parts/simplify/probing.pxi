@@ -12,12 +12,12 @@ cdef class Prober:
     # Until a new unit starts another era, it cannot fail.
     cdef uint32_t* implied_in
     cdef uint32_t era
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Database db not None):
         self.graph = Implications(db)
-        self.pool = Pool()
-        self.implied_in = <uint32_t*>self.pool.zeroed(2 * db.num_variables + 2, sizeof(uint32_t))
+        self.zone = Zone()
+        self.implied_in = <uint32_t*>self.zone.zeroed(2 * db.num_variables + 2, sizeof(uint32_t))
         self.era = 1
 
 

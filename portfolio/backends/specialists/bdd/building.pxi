@@ -9,9 +9,9 @@ cdef struct Term:
     bint is_uniform  # whether their coefficients differ only in sign
 
 
-cdef Term* read_terms(list given, Pool pool) except NULL:
+cdef Term* read_terms(list given, Zone zone) except NULL:
     """One more term, without a literal, ends the array."""
-    cdef Term* terms = <Term*>pool.zeroed(len(given) + 1, sizeof(Term))
+    cdef Term* terms = <Term*>zone.zeroed(len(given) + 1, sizeof(Term))
     cdef Term* term
     cdef Py_ssize_t position
     for position in reversed(range(len(given))):
@@ -45,8 +45,8 @@ cdef int32_t find_state(
 
 cdef Edge build(Nodes nodes, list given, int64_t total, int64_t modulus) except -1:
     """Finds the states from the top down, and then makes their nodes from the bottom up."""
-    cdef Pool pool = Pool()
-    cdef const Term* terms = read_terms(given, pool)
+    cdef Zone zone = Zone()
+    cdef const Term* terms = read_terms(given, zone)
     cdef const Term* term
     cdef Triples states = Triples()
     cdef Triple state
@@ -61,7 +61,7 @@ cdef Edge build(Nodes nodes, list given, int64_t total, int64_t modulus) except 
             push(&successors, find_state(states, terms, state.first + 1, total, modulus))
             total -= terms[state.first].coefficient
             push(&successors, find_state(states, terms, state.first + 1, total, modulus))
-        edges = <Edge*>pool.zeroed(states.size + 2, sizeof(Edge))
+        edges = <Edge*>zone.zeroed(states.size + 2, sizeof(Edge))
         edges[TRUE], edges[FALSE] = TRUE, FALSE
         for index in reversed(range(states.size)):
             term = terms + states.items[index].first

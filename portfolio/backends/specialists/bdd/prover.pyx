@@ -18,7 +18,7 @@ from portfolio.backends.complete.dpll.path cimport Path
 from portfolio.backends.parts.propagator cimport Propagator
 from portfolio.formula.cnf cimport Formula
 from portfolio.native.literals cimport Lit, encode, negated, positive, variable_of
-from portfolio.native.memory cimport Pool, resized
+from portfolio.native.memory cimport Zone, resized
 from portfolio.native.rng cimport scrambled
 from portfolio.native.vector cimport IntVector, pop, push, release
 from portfolio.proofs.writer cimport ProofWriter
@@ -43,7 +43,7 @@ cdef class Prover:
     cdef readonly ProofWriter proof
     cdef Propagator propagator
     cdef Nodes nodes
-    cdef Pool pool
+    cdef Zone zone
     cdef Lit guard
     cdef Lit* first_choices  # by variable, for the search tree of the current fact
     cdef Rivals* rivals  # by level, for the current implication
@@ -54,9 +54,9 @@ cdef class Prover:
         self.propagator = Propagator(formula)
         self.refuted = not (self.propagator.assign_units() and self.propagator.propagate())
         self.nodes = Nodes(proof)
-        self.pool = Pool()
-        self.first_choices = <Lit*>self.pool.zeroed(formula.num_variables + 1, sizeof(Lit))
-        self.rivals = <Rivals*>self.pool.zeroed(formula.num_variables + 1, sizeof(Rivals))
+        self.zone = Zone()
+        self.first_choices = <Lit*>self.zone.zeroed(formula.num_variables + 1, sizeof(Lit))
+        self.rivals = <Rivals*>self.zone.zeroed(formula.num_variables + 1, sizeof(Rivals))
         if not self.refuted:
             self.define_guard()
 

@@ -10,7 +10,7 @@ from portfolio.formula.cnf cimport Formula, FormulaBuilder, clause_at, clause_si
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.intrinsics cimport count_bits, lowest_bit
 from portfolio.native.literals cimport Lit, encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 from portfolio.backends.specialists.counting.rows import Rows
@@ -30,10 +30,10 @@ cdef inline uint64_t key_of(const int32_t* clause, uint32_t size) noexcept nogil
     return key
 
 
-cdef uint8_t* find_hopeless(Formula formula, Pool pool) except NULL:
+cdef uint8_t* find_hopeless(Formula formula, Zone zone) except NULL:
     """Marks the clauses with a literal too rare for any constraint beyond the clause itself."""
-    cdef uint8_t* hopeless = <uint8_t*>pool.zeroed(formula.num_clauses, 1)
-    cdef uint8_t* uses = <uint8_t*>pool.zeroed(2 * <size_t>formula.num_variables + 1, 1)
+    cdef uint8_t* hopeless = <uint8_t*>zone.zeroed(formula.num_clauses, 1)
+    cdef uint8_t* uses = <uint8_t*>zone.zeroed(2 * <size_t>formula.num_variables + 1, 1)
     cdef uint32_t index, size
     cdef int32_t literal
     uses += formula.num_variables
@@ -69,7 +69,7 @@ cdef uint64_t missing_positions(Formula formula, uint32_t first, uint32_t second
 cdef class SubsetSearch:
     cdef Formula formula
     cdef Occurrences occurrences
-    cdef Pool pool
+    cdef Zone zone
     cdef KeyTable table
     cdef int64_t budget
     cdef uint8_t* covered  # by the clause that stands for its duplicates in the table
@@ -84,12 +84,12 @@ cdef class SubsetSearch:
         self.formula = formula
         self.budget = budget
         self.occurrences = Occurrences(formula)
-        self.pool = Pool()
-        self.table = key_table(self.pool, formula.num_clauses)
-        self.covered = <uint8_t*>self.pool.zeroed(formula.num_clauses + 1, 1)
-        self.in_seed = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.tried = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.members = <int32_t*>self.pool.zeroed(slots, sizeof(int32_t))
+        self.zone = Zone()
+        self.table = key_table(self.zone, formula.num_clauses)
+        self.covered = <uint8_t*>self.zone.zeroed(formula.num_clauses + 1, 1)
+        self.in_seed = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.tried = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.members = <int32_t*>self.zone.zeroed(slots, sizeof(int32_t))
         for index in range(formula.num_clauses):
             self.table.keys[index] = key_of(clause_at(formula, index), clause_size(formula, index))
             slot_for(&self.table, self.table.keys[index])[0] = index + 1
@@ -160,9 +160,9 @@ def seems_binomial(Formula formula not None):
 
     Each of their clauses has, for each of its literals, a neighbour that differs in that alone.
     """
-    cdef Pool pool = Pool()
+    cdef Zone zone = Zone()
     cdef size_t variables = formula.num_variables
-    cdef uint8_t* probes_with = <uint8_t*>pool.zeroed(2 * variables + 1, 1) + variables
+    cdef uint8_t* probes_with = <uint8_t*>zone.zeroed(2 * variables + 1, 1) + variables
     cdef uint32_t[PROBES] probes
     cdef uint64_t[PROBES] replaced
     cdef uint32_t probe, index, hold_all, miss_one, complete = 0
@@ -190,8 +190,8 @@ def seems_binomial(Formula formula not None):
 
 def find_binomial(Formula formula not None, int64_t budget):
     """At-least rows, and the clauses that they leave unexplained."""
-    cdef Pool pool = Pool()
-    cdef uint8_t* flags = find_hopeless(formula, pool)
+    cdef Zone zone = Zone()
+    cdef uint8_t* flags = find_hopeless(formula, zone)
     cdef Formula seeds = without(formula, flags)
     cdef SubsetSearch search = SubsetSearch(seeds, budget)
     cdef FormulaBuilder rows = FormulaBuilder()

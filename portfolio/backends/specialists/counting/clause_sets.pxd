@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef struct KeyTable:
@@ -14,13 +14,13 @@ cdef struct KeyTable:
     size_t mask
 
 
-cdef inline KeyTable key_table(Pool pool, size_t clauses) except *:
+cdef inline KeyTable key_table(Zone zone, size_t clauses) except *:
     cdef KeyTable table
     table.mask = 15
     while table.mask < 2 * clauses:
         table.mask = 2 * table.mask + 1
-    table.keys = <uint64_t*>pool.zeroed(clauses, sizeof(uint64_t))
-    table.slots = <uint32_t*>pool.zeroed(table.mask + 1, sizeof(uint32_t))
+    table.keys = <uint64_t*>zone.zeroed(clauses, sizeof(uint64_t))
+    table.slots = <uint32_t*>zone.zeroed(table.mask + 1, sizeof(uint32_t))
     return table
 
 

@@ -9,7 +9,7 @@ from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.native.literals cimport Lit, decode, encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.backends.specialists.counting.rows import Rows, clause_rows
 
@@ -37,7 +37,7 @@ cdef int best_first(const void* left, const void* right) noexcept nogil:
 @cython.final
 cdef class CliqueSearch:
     cdef Formula formula
-    cdef Pool pool
+    cdef Zone zone
     cdef int64_t budget
     cdef uint32_t* starts  # the edges of a literal are edges[starts[lit]:starts[lit + 1]]
     cdef Edge* edges
@@ -55,12 +55,12 @@ cdef class CliqueSearch:
         cdef size_t slots = 2 * <size_t>formula.num_variables + 3
         self.formula = formula
         self.budget = budget
-        self.pool = Pool()
-        self.starts = <uint32_t*>self.pool.zeroed(slots, sizeof(uint32_t))
-        self.covered = <uint8_t*>self.pool.zeroed(formula.num_clauses, 1)
-        self.beside = <Lit*>self.pool.zeroed(slots, sizeof(Lit))
-        self.stamps = <int64_t*>self.pool.zeroed(slots, sizeof(int64_t))
-        self.candidates = <Candidate*>self.pool.zeroed(slots, sizeof(Candidate))
+        self.zone = Zone()
+        self.starts = <uint32_t*>self.zone.zeroed(slots, sizeof(uint32_t))
+        self.covered = <uint8_t*>self.zone.zeroed(formula.num_clauses, 1)
+        self.beside = <Lit*>self.zone.zeroed(slots, sizeof(Lit))
+        self.stamps = <int64_t*>self.zone.zeroed(slots, sizeof(int64_t))
+        self.candidates = <Candidate*>self.zone.zeroed(slots, sizeof(Candidate))
         self.cliques = FormulaBuilder()
         self.exact = FormulaBuilder()
         self.degrees = []
@@ -77,7 +77,7 @@ cdef class CliqueSearch:
                 self.starts[encode(clause[1])] += 1
         for slot in range(1, slots):
             self.starts[slot] += self.starts[slot - 1]
-        self.edges = <Edge*>self.pool.zeroed(self.starts[slots - 1], sizeof(Edge))
+        self.edges = <Edge*>self.zone.zeroed(self.starts[slots - 1], sizeof(Edge))
         for index in range(self.formula.num_clauses):
             if clause_size(self.formula, index) == 2:
                 clause = clause_at(self.formula, index)

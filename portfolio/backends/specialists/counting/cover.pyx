@@ -17,7 +17,7 @@ from portfolio.formula.cnf cimport (
 )
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport encode, positive
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport Rng, random_below
 from portfolio.proofs.writer cimport ProofWriter
 
@@ -42,10 +42,10 @@ cdef enum Result:
     STOPPED
 
 
-cdef int32_t* find_demanded(Formula formula, Pool pool) except NULL:
+cdef int32_t* find_demanded(Formula formula, Zone zone) except NULL:
     """For each variable, the literal that longer clauses prefer, else the one that pairs avoid."""
-    cdef int64_t* votes = <int64_t*>pool.zeroed(formula.num_variables + 1, sizeof(int64_t))
-    cdef int32_t* demanded = <int32_t*>pool.zeroed(formula.num_variables + 1, sizeof(int32_t))
+    cdef int64_t* votes = <int64_t*>zone.zeroed(formula.num_variables + 1, sizeof(int64_t))
+    cdef int32_t* demanded = <int32_t*>zone.zeroed(formula.num_variables + 1, sizeof(int32_t))
     cdef uint32_t index
     cdef int32_t literal, variable
     cdef int64_t weight
@@ -64,7 +64,7 @@ cdef class CoverSearch:
 
     cdef readonly bint applies
     cdef readonly int64_t nodes
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t num_variables
     cdef int32_t* demanded
     cdef Formula sets
@@ -83,8 +83,8 @@ cdef class CoverSearch:
         self.num_variables = formula.num_variables
         if self.num_variables > MOST_VARIABLES:
             return
-        self.pool = Pool()
-        self.demanded = find_demanded(formula, self.pool)
+        self.zone = Zone()
+        self.demanded = find_demanded(formula, self.zone)
         cdef Formula pairs = self.split(formula)
         self.applies = pairs is not None and 0 < self.sets.num_clauses <= MOST_SETS
         if self.applies:
@@ -99,7 +99,7 @@ cdef class CoverSearch:
         cdef Rng rng = Rng(0)
         cdef double total = 0
         cdef int paths = 0
-        self.states = <int16_t*>self.pool.zeroed(self.state_size, sizeof(int16_t))
+        self.states = <int16_t*>self.zone.zeroed(self.state_size, sizeof(int16_t))
         self.work = 0
         while paths == 0 or (self.work < budget and paths < MOST_PATHS):
             total += self.random_path(&rng, 2 * budget)
@@ -111,7 +111,7 @@ cdef class CoverSearch:
         if not self.applies:
             return None
         cdef size_t depth = min(self.sets.num_clauses, <uint32_t>self.num_variables) + 1
-        self.states = <int16_t*>self.pool.zeroed(depth * self.state_size, sizeof(int16_t))
+        self.states = <int16_t*>self.zone.zeroed(depth * self.state_size, sizeof(int16_t))
         self.decisions = FormulaBuilder()
         self.work = self.next_report = 0
         self.budget = budget
@@ -151,7 +151,7 @@ cdef class CoverSearch:
         cdef const uint32_t* starts
         cdef const int32_t* ends
         self.conflicts = Occurrences(pairs)
-        self.rivals = <int32_t*>self.pool.zeroed(pairs.num_literals, sizeof(int32_t))
+        self.rivals = <int32_t*>self.zone.zeroed(pairs.num_literals, sizeof(int32_t))
         for variable in range(1, self.num_variables + 1):
             starts = self.conflicts.starts + positive(variable)
             for entry in range(starts[0], starts[1]):

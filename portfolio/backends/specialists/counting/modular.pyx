@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 # Each prime with its highest power in a byte: a conflict modulo a lower power is one there too.
 MODULI = ((2, 128), (3, 243), (5, 125), (7, 49), (11, 121), (13, 169))
@@ -18,7 +18,7 @@ cdef enum:
 cdef class Matrix:
     """Each row holds its coefficients, its total, and the multipliers that made it."""
 
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* cells
     cdef uint8_t* is_pivot
     cdef size_t height, columns, width
@@ -30,9 +30,9 @@ cdef class Matrix:
         cdef int32_t literal
         cdef int64_t total
         cdef uint8_t* row
-        self.pool = Pool()
-        self.cells = <uint8_t*>self.pool.zeroed(self.height, self.width)
-        self.is_pivot = <uint8_t*>self.pool.zeroed(self.height, 1)
+        self.zone = Zone()
+        self.cells = <uint8_t*>self.zone.zeroed(self.height, self.width)
+        self.is_pivot = <uint8_t*>self.zone.zeroed(self.height, 1)
         self.budget -= self.height * self.width
         for index in range(self.height):
             row = self.cells + index * self.width
@@ -103,8 +103,8 @@ cdef class Matrix:
 def find_modular_conflict(equalities, int64_t budget):
     """A modulus, and multipliers by row under which the equalities sum to 0 = c; or None."""
     cdef Formula rows = equalities.literals
-    cdef Pool pool = Pool()
-    cdef int32_t* column_of = <int32_t*>pool.zeroed(rows.num_variables + 1, sizeof(int32_t))
+    cdef Zone zone = Zone()
+    cdef int32_t* column_of = <int32_t*>zone.zeroed(rows.num_variables + 1, sizeof(int32_t))
     cdef Matrix matrix = Matrix()
     cdef int32_t literal
     for literal in rows.literals[:rows.num_literals]:

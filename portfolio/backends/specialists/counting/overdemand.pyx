@@ -11,14 +11,14 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.literals cimport encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 @cython.final
 cdef class Packing:
     cdef Formula rows
     cdef Occurrences occurrences
-    cdef Pool pool
+    cdef Zone zone
     cdef int64_t budget
     cdef int32_t* degrees
     cdef uint8_t* ever_chosen
@@ -33,11 +33,11 @@ cdef class Packing:
         self.rows = rows
         self.budget = budget
         self.occurrences = Occurrences(rows)
-        self.pool = Pool()
-        self.degrees = <int32_t*>self.pool.zeroed(rows.num_clauses, sizeof(int32_t))
-        self.ever_chosen = <uint8_t*>self.pool.zeroed(rows.num_clauses, 1)
-        self.owners = <uint32_t*>self.pool.zeroed(2 * variables + 1, sizeof(uint32_t)) + variables
-        self.chosen = <uint32_t*>self.pool.zeroed(rows.num_clauses, sizeof(uint32_t))
+        self.zone = Zone()
+        self.degrees = <int32_t*>self.zone.zeroed(rows.num_clauses, sizeof(int32_t))
+        self.ever_chosen = <uint8_t*>self.zone.zeroed(rows.num_clauses, 1)
+        self.owners = <uint32_t*>self.zone.zeroed(2 * variables + 1, sizeof(uint32_t)) + variables
+        self.chosen = <uint32_t*>self.zone.zeroed(rows.num_clauses, sizeof(uint32_t))
         for row in range(rows.num_clauses):
             self.degrees[row] = degrees[row]
 

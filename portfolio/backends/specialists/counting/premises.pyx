@@ -8,7 +8,7 @@ from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.intrinsics cimport count_bits
 from portfolio.native.literals cimport Lit, encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.formula.constraints import stated
 
@@ -30,15 +30,15 @@ cdef class Premises:
 
     cdef Formula formula
     cdef Assignment assignment
-    cdef Pool pool
+    cdef Zone zone
     cdef set stated_rows  # the input's own constraints, which need no confirmation
     cdef uint32_t* bits  # by variable: its bit in an assignment to the XOR under test
 
     def __cinit__(self, Formula formula not None):
         self.formula = formula
         self.assignment = Assignment(formula)
-        self.pool = Pool()
-        self.bits = <uint32_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(uint32_t))
+        self.zone = Zone()
+        self.bits = <uint32_t*>self.zone.zeroed(formula.num_variables + 1, sizeof(uint32_t))
         known = stated(formula)
         rows = zip(known.literals, known.totals) if known else ()
         self.stated_rows = {(total, *sorted(literals)) for literals, total in rows}
@@ -97,8 +97,8 @@ cdef class Premises:
         """
         if tree.num_variables > self.formula.num_variables:
             return False
-        cdef Pool pool = Pool()
-        cdef Branch* branches = <Branch*>pool.zeroed(tree.num_literals, sizeof(Branch))
+        cdef Zone zone = Zone()
+        cdef Branch* branches = <Branch*>zone.zeroed(tree.num_literals, sizeof(Branch))
         cdef uint32_t root = self.assignment.assigned, depth = 0, leaf
         cdef bint consistent = not self.assignment.refuted, closed = False
         cdef int32_t literal

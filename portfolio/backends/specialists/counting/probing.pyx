@@ -15,7 +15,7 @@ from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.native.literals cimport Lit, decode, encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.backends.specialists.counting.rows import Rows
 
@@ -32,7 +32,7 @@ cdef enum:
 cdef class Prober:
     cdef Formula formula
     cdef Propagator propagator
-    cdef Pool pool
+    cdef Zone zone
     cdef int64_t budget
     cdef uint32_t root
     cdef uint8_t* is_demanded  # by signed literal
@@ -47,8 +47,8 @@ cdef class Prober:
         self.propagator = Propagator(formula)
         cdef bint consistent = self.propagator.assign_units() and self.propagator.propagate()
         self.root = self.propagator.size
-        self.pool = Pool()
-        self.is_demanded = <uint8_t*>self.pool.zeroed(2 * variables + 1, 1) + variables
+        self.zone = Zone()
+        self.is_demanded = <uint8_t*>self.zone.zeroed(2 * variables + 1, 1) + variables
         self.demanded = []
         for index in range(demands.num_clauses if consistent else 0):
             if clause_size(demands, index) >= shortest:

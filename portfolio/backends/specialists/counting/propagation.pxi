@@ -4,7 +4,7 @@
 cdef class Assignment:
     cdef Formula formula
     cdef Occurrences occurrences
-    cdef Pool pool
+    cdef Zone zone
     cdef int8_t* values  # by signed literal: 1, -1, or 0 if unassigned
     cdef uint32_t* false_counts  # by clause, over the first `propagated` literals of the trail
     cdef int32_t* trail
@@ -18,10 +18,10 @@ cdef class Assignment:
         cdef uint32_t index
         self.formula = formula
         self.occurrences = Occurrences(formula)
-        self.pool = Pool()
-        self.values = <int8_t*>self.pool.zeroed(2 * variables + 1, 1) + variables
-        self.false_counts = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.trail = <int32_t*>self.pool.zeroed(variables, sizeof(int32_t))
+        self.zone = Zone()
+        self.values = <int8_t*>self.zone.zeroed(2 * variables + 1, 1) + variables
+        self.false_counts = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.trail = <int32_t*>self.zone.zeroed(variables, sizeof(int32_t))
         for index in range(formula.num_clauses):
             if clause_size(formula, index) == 1 and not self.refuted:
                 self.refuted = not self.assume(clause_at(formula, index)[0])

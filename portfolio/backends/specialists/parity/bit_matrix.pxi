@@ -29,7 +29,7 @@ cdef int gather(IntVector* found, const uint64_t* words, const IntVector* names)
 cdef class BitMatrix:
     """A row is its coefficients, a word for its parity, and the set of first rows that it sums."""
 
-    cdef Pool pool
+    cdef Zone zone
     cdef uint64_t** rows
     cdef size_t height, columns, parity_word, width
     cdef uint32_t* pivot_columns  # of the first `rank` rows
@@ -41,10 +41,10 @@ cdef class BitMatrix:
         self.columns = columns
         self.parity_word = words_for(columns)
         self.width = self.parity_word + 1 + words_for(height)
-        self.pool = Pool()
-        self.rows = <uint64_t**>self.pool.zeroed(height, sizeof(uint64_t*))
-        self.pivot_columns = <uint32_t*>self.pool.zeroed(height, sizeof(uint32_t))
-        cdef uint64_t* words = <uint64_t*>self.pool.zeroed(height * self.width, sizeof(uint64_t))
+        self.zone = Zone()
+        self.rows = <uint64_t**>self.zone.zeroed(height, sizeof(uint64_t*))
+        self.pivot_columns = <uint32_t*>self.zone.zeroed(height, sizeof(uint32_t))
+        cdef uint64_t* words = <uint64_t*>self.zone.zeroed(height * self.width, sizeof(uint64_t))
         for index in range(height):
             self.rows[index] = words + index * self.width
             flip_bit(self.summands(index), index)

@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.stdlib cimport abs
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector, push, release
 
 from portfolio.backends.specialists.counting.premises import Premises
@@ -24,7 +24,7 @@ cdef int require(bint condition, str fault) except -1:
 
 @cython.final
 cdef class Replay:
-    cdef Pool pool
+    cdef Zone zone
     cdef uint8_t* needed  # by step
     cdef uint8_t* parities  # by step
     cdef uint32_t* ends  # step i holds variables[ends[i - 1]:ends[i]]
@@ -32,11 +32,11 @@ cdef class Replay:
     cdef uint8_t* odd  # by variable; all clear between sums
 
     def __cinit__(self, size_t steps, size_t num_variables):
-        self.pool = Pool()
-        self.needed = <uint8_t*>self.pool.zeroed(steps + 1, 1)
-        self.parities = <uint8_t*>self.pool.zeroed(steps + 1, 1)
-        self.ends = <uint32_t*>self.pool.zeroed(steps + 1, sizeof(uint32_t))
-        self.odd = <uint8_t*>self.pool.zeroed(num_variables + 1, 1)
+        self.zone = Zone()
+        self.needed = <uint8_t*>self.zone.zeroed(steps + 1, 1)
+        self.parities = <uint8_t*>self.zone.zeroed(steps + 1, 1)
+        self.ends = <uint32_t*>self.zone.zeroed(steps + 1, sizeof(uint32_t))
+        self.odd = <uint8_t*>self.zone.zeroed(num_variables + 1, 1)
 
     def __dealloc__(self):
         release(&self.variables)

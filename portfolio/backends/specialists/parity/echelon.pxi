@@ -10,7 +10,7 @@ cdef struct Pivot:
 
 @cython.final
 cdef class Echelon:
-    cdef Pool pool
+    cdef Zone zone
     cdef int32_t num_variables
     cdef Pivot* pivots
     cdef uint32_t rank
@@ -20,10 +20,10 @@ cdef class Echelon:
     cdef int32_t last_step
 
     def __cinit__(self, int32_t num_variables, uint32_t equations):
-        self.pool = Pool()
+        self.zone = Zone()
         self.num_variables = num_variables
-        self.pivots = <Pivot*>self.pool.zeroed(equations, sizeof(Pivot))
-        self.positions = <uint32_t*>self.pool.zeroed(num_variables + 1, sizeof(uint32_t))
+        self.pivots = <Pivot*>self.zone.zeroed(equations, sizeof(Pivot))
+        self.positions = <uint32_t*>self.zone.zeroed(num_variables + 1, sizeof(uint32_t))
         self.steps = FormulaBuilder()
         self.last_step = equations
 
@@ -96,9 +96,9 @@ cdef class Echelon:
 
     cdef list short_steps(self, int64_t budget):
         """Derives units and equivalences. Random solutions show which ones there are."""
-        cdef Pool pool = Pool()
-        cdef uint64_t* values = <uint64_t*>pool.zeroed(self.num_variables + 1, sizeof(uint64_t))
-        cdef uint64_t* pending = <uint64_t*>pool.zeroed(words_for(self.rank), sizeof(uint64_t))
+        cdef Zone zone = Zone()
+        cdef uint64_t* values = <uint64_t*>zone.zeroed(self.num_variables + 1, sizeof(uint64_t))
+        cdef uint64_t* pending = <uint64_t*>zone.zeroed(words_for(self.rank), sizeof(uint64_t))
         cdef int32_t variable, twin
         cdef uint32_t index
         twins = {0: 0}

@@ -13,7 +13,7 @@ from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.native.intrinsics cimport lowest_bit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 from portfolio.native.vector cimport IntVector, pop, push, release
 
@@ -41,7 +41,7 @@ cdef class Elimination:
     cdef readonly bint finished  # within the budget, and without a conflict
     cdef readonly list projection  # if finished, steps that say all about the shared variables
     cdef readonly int64_t projection_length
-    cdef Pool pool
+    cdef Zone zone
     cdef Echelon echelon
     cdef int64_t budget
     cdef int32_t num_variables
@@ -60,11 +60,11 @@ cdef class Elimination:
         self.budget = budget
         self.projection = []
         self.shared = shared.ljust(rows.num_variables + 1, b"\0")
-        self.pool = Pool()
+        self.zone = Zone()
         self.echelon = Echelon(rows.num_variables, rows.num_clauses)
-        self.equations = <Equation*>self.pool.zeroed(rows.num_clauses, sizeof(Equation))
-        self.columns = <IntVector*>self.pool.zeroed(rows.num_variables + 1, sizeof(IntVector))
-        self.odd = <uint8_t*>self.pool.zeroed(rows.num_variables + 1, 1)
+        self.equations = <Equation*>self.zone.zeroed(rows.num_clauses, sizeof(Equation))
+        self.columns = <IntVector*>self.zone.zeroed(rows.num_variables + 1, sizeof(IntVector))
+        self.odd = <uint8_t*>self.zone.zeroed(rows.num_variables + 1, 1)
         self.num_variables = rows.num_variables
         self.num_equations = rows.num_clauses
         self.load(rows, equations.totals)
@@ -98,8 +98,8 @@ cdef class Elimination:
 
     def solution(self, bytes model=b""):
         """A solution of a finished system, which takes its free variables from `model`."""
-        cdef Pool pool = Pool()
-        cdef uint64_t* values = <uint64_t*>pool.zeroed(self.num_variables + 1, sizeof(uint64_t))
+        cdef Zone zone = Zone()
+        cdef uint64_t* values = <uint64_t*>zone.zeroed(self.num_variables + 1, sizeof(uint64_t))
         cdef int32_t variable
         for variable in range(1, min(len(model), self.num_variables + 1)):
             values[variable] = model[variable]
@@ -279,7 +279,7 @@ cdef class Elimination:
     cdef BitMatrix pack(self):
         """What is left, with `waiting` naming its columns and `core` its rows."""
         cdef BitMatrix matrix = BitMatrix(self.height, self.width)
-        cdef uint32_t* row_of = <uint32_t*>self.pool.zeroed(self.num_equations, sizeof(uint32_t))
+        cdef uint32_t* row_of = <uint32_t*>self.zone.zeroed(self.num_equations, sizeof(uint32_t))
         cdef uint32_t index, position
         cdef IntVector* column
         cdef int32_t equation

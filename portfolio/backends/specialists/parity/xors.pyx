@@ -11,7 +11,7 @@ from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.native.intrinsics cimport count_bits
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 from portfolio.backends.specialists.counting.rows import Rows
@@ -38,7 +38,7 @@ cdef class Groups:
     """The clauses, chained by their variables and parity."""
 
     cdef Formula formula
-    cdef Pool pool
+    cdef Zone zone
     cdef KeyTable table
     cdef uint32_t* earlier  # by clause: one more than the previous clause of its group, or 0
     cdef uint32_t* sizes  # by clause: the size of the group that it is the last of, or 0
@@ -49,12 +49,12 @@ cdef class Groups:
         cdef uint32_t index
         cdef uint32_t* slot
         self.formula = formula
-        self.pool = Pool()
-        self.table = key_table(self.pool, formula.num_clauses)
-        self.earlier = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.sizes = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.bits = <uint32_t*>self.pool.zeroed(formula.num_variables + 1, sizeof(uint32_t))
-        self.seen_in = <uint32_t*>self.pool.zeroed(2 * formula.num_clauses, sizeof(uint32_t))
+        self.zone = Zone()
+        self.table = key_table(self.zone, formula.num_clauses)
+        self.earlier = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.sizes = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.bits = <uint32_t*>self.zone.zeroed(formula.num_variables + 1, sizeof(uint32_t))
+        self.seen_in = <uint32_t*>self.zone.zeroed(2 * formula.num_clauses, sizeof(uint32_t))
         for index in range(formula.num_clauses):
             self.table.keys[index] = key_of(clause_at(formula, index), clause_size(formula, index))
         for index in range(formula.num_clauses):
@@ -88,7 +88,7 @@ cdef class Groups:
 def find_xors(Formula formula not None):
     """Rows that hold modulo 2, and the clauses that they leave unexplained."""
     cdef Groups groups = Groups(formula)
-    cdef uint8_t* explained = <uint8_t*>groups.pool.zeroed(formula.num_clauses, 1)
+    cdef uint8_t* explained = <uint8_t*>groups.zone.zeroed(formula.num_clauses, 1)
     cdef FormulaBuilder xors = FormulaBuilder()
     cdef uint32_t last, link
     cdef int32_t literal

@@ -13,7 +13,7 @@ from portfolio.backends.specialists.symmetry.graph cimport Graph, has_both_signs
 from portfolio.backends.specialists.symmetry.partition cimport Partition, cell_size
 from portfolio.backends.specialists.symmetry.trail cimport NOT_FORCED, Trail
 from portfolio.native.literals cimport Lit, decode, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport random_fraction
 from portfolio.native.vector cimport push, release
 
@@ -61,8 +61,8 @@ cdef class Base:
 
     def order(self):
         """Signed literals, the most significant first. Leaves out those not worth comparing."""
-        cdef Pool pool = Pool()
-        cdef char* listed = <char*>pool.zeroed(self.graph.first_clause // 2, 1)
+        cdef Zone zone = Zone()
+        cdef char* listed = <char*>zone.zeroed(self.graph.first_clause // 2, 1)
         cdef Lit literal
         order = [decode(literal) for literal in self.literals.items[:self.forced]]
         if self.literals.size == <size_t>self.forced:

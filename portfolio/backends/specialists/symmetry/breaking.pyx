@@ -9,7 +9,7 @@ from portfolio.backends.specialists.symmetry.graph cimport (
 from portfolio.backends.specialists.symmetry.trail cimport NOT_FORCED, Trail
 from portfolio.formula.cnf cimport Formula, FormulaBuilder, add_literal, end_clause
 from portfolio.native.literals cimport Lit, decode, encode, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 from portfolio.backends.specialists.symmetry.certificate import Certificate
 
@@ -54,14 +54,14 @@ cdef class Breaker:
     cdef list units
     cdef FormulaBuilder cuts
     cdef FormulaBuilder comparisons
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Formula formula, Chain chain):
         self.chain = chain
         self.graph = chain.graph
         self.trail = Trail(self.graph)
-        self.pool = Pool()
-        self.last_orbit = <int32_t*>self.pool.zeroed(self.graph.first_clause, sizeof(int32_t))
+        self.zone = Zone()
+        self.last_orbit = <int32_t*>self.zone.zeroed(self.graph.first_clause, sizeof(int32_t))
         self.allowance = allowance_for(formula)
         self.last_variable = formula.num_variables
         self.units = []

@@ -6,7 +6,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memset
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 
@@ -37,17 +37,17 @@ cdef class Census:
     cdef uint32_t* occurrences  # by variable
     cdef Tally* table
     cdef size_t slots
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Formula formula not None, int32_t rounds):
         cdef int32_t count = formula.num_variables, literal
         self.formula = formula
         self.slots = 2 * <size_t>count + 1
-        self.pool = Pool()
-        self.colours = <uint32_t*>self.pool.zeroed(self.slots, sizeof(uint32_t)) + count
-        self.sums = <uint32_t*>self.pool.zeroed(self.slots, sizeof(uint32_t)) + count
-        self.table = <Tally*>self.pool.zeroed(self.slots, sizeof(Tally))
-        self.occurrences = <uint32_t*>self.pool.zeroed(count + 1, sizeof(uint32_t))
+        self.zone = Zone()
+        self.colours = <uint32_t*>self.zone.zeroed(self.slots, sizeof(uint32_t)) + count
+        self.sums = <uint32_t*>self.zone.zeroed(self.slots, sizeof(uint32_t)) + count
+        self.table = <Tally*>self.zone.zeroed(self.slots, sizeof(Tally))
+        self.occurrences = <uint32_t*>self.zone.zeroed(count + 1, sizeof(uint32_t))
         for literal in formula.literals[:formula.num_literals]:
             self.occurrences[abs(literal)] += 1
         for _ in range(rounds):

@@ -4,7 +4,7 @@ from portfolio.backends.specialists.symmetry.graph cimport Graph
 from portfolio.backends.specialists.symmetry.matcher cimport Matcher
 from portfolio.backends.specialists.symmetry.sorting cimport Entry
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport IntVector
 
 
@@ -27,4 +27,4 @@ cdef class Chain:
     cdef Lit* parent
     cdef int32_t* orbit_size
     cdef Entry* candidates
-    cdef Pool pool
+    cdef Zone zone

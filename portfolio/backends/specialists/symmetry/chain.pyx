@@ -16,7 +16,7 @@ from portfolio.backends.specialists.symmetry.matcher cimport Matcher
 from portfolio.backends.specialists.symmetry.partition cimport Partition, cell_size, members_of
 from portfolio.backends.specialists.symmetry.sorting cimport Entry, sort_entries
 from portfolio.native.literals cimport Lit, decode, is_negative, negated, variable_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.vector cimport push, release
 
 cdef enum:
@@ -55,11 +55,11 @@ cdef int prepare(Chain chain, Partition partition) except -1:
     cdef Lit count = chain.graph.first_clause, literal
     chain.matcher = Matcher(partition)
     chain.patience = chain.graph.budget // WASTE_SHARE
-    chain.pool = Pool()
-    chain.rank = <int32_t*>chain.pool.zeroed(count, sizeof(int32_t))
-    chain.parent = <Lit*>chain.pool.zeroed(count, sizeof(Lit))
-    chain.orbit_size = <int32_t*>chain.pool.zeroed(count, sizeof(int32_t))
-    chain.candidates = <Entry*>chain.pool.zeroed(count, sizeof(Entry))
+    chain.zone = Zone()
+    chain.rank = <int32_t*>chain.zone.zeroed(count, sizeof(int32_t))
+    chain.parent = <Lit*>chain.zone.zeroed(count, sizeof(Lit))
+    chain.orbit_size = <int32_t*>chain.zone.zeroed(count, sizeof(int32_t))
+    chain.candidates = <Entry*>chain.zone.zeroed(count, sizeof(Entry))
     for literal in range(count):
         chain.rank[literal] = partition.position[literal]
         chain.parent[literal] = literal

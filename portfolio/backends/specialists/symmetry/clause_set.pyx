@@ -7,7 +7,7 @@ from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.formula.occurrences cimport Occurrences, clauses_with, occurrence_count
 from portfolio.native.intrinsics cimport prefetch
 from portfolio.native.literals cimport Lit, encode, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 cdef enum:
@@ -28,7 +28,7 @@ cdef class ClauseSet:
     cdef uint32_t* touched  # the clauses that hold a moved variable
     cdef uint8_t* is_touched
     cdef uint32_t touched_count
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Formula formula not None):
         cdef Lit literals = 2 * formula.num_variables + 2, literal
@@ -36,12 +36,12 @@ cdef class ClauseSet:
         self.formula = formula
         self.occurrences = Occurrences(formula)
         self.mask = (1 << (3 * int(formula.num_clauses)).bit_length()) - 1
-        self.pool = Pool()
-        self.table = <uint32_t*>self.pool.zeroed(self.mask + 1, sizeof(uint32_t))
-        self.image = <Lit*>self.pool.zeroed(literals, sizeof(Lit))
-        self.marks = <uint8_t*>self.pool.zeroed(literals, 1)
-        self.touched = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
-        self.is_touched = <uint8_t*>self.pool.zeroed(formula.num_clauses, 1)
+        self.zone = Zone()
+        self.table = <uint32_t*>self.zone.zeroed(self.mask + 1, sizeof(uint32_t))
+        self.image = <Lit*>self.zone.zeroed(literals, sizeof(Lit))
+        self.marks = <uint8_t*>self.zone.zeroed(literals, 1)
+        self.touched = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.is_touched = <uint8_t*>self.zone.zeroed(formula.num_clauses, 1)
         for literal in range(literals):
             self.image[literal] = literal
         for index in range(formula.num_clauses):
@@ -143,17 +143,17 @@ cdef class Propagator:
     cdef uint32_t size
     cdef uint32_t propagated
     cdef bint conflict
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Formula formula not None):
         cdef size_t literals = 2 * formula.num_variables + 2
         cdef uint32_t index
         self.formula = formula
         self.occurrences = Occurrences(formula)
-        self.pool = Pool()
-        self.is_true = <uint8_t*>self.pool.zeroed(literals, 1)
-        self.trail = <Lit*>self.pool.zeroed(literals, sizeof(Lit))
-        self.false_count = <uint32_t*>self.pool.zeroed(formula.num_clauses, sizeof(uint32_t))
+        self.zone = Zone()
+        self.is_true = <uint8_t*>self.zone.zeroed(literals, 1)
+        self.trail = <Lit*>self.zone.zeroed(literals, sizeof(Lit))
+        self.false_count = <uint32_t*>self.zone.zeroed(formula.num_clauses, sizeof(uint32_t))
         for index in range(formula.num_clauses):
             self.inspect(index)
         self.propagate()

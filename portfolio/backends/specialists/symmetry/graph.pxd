@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from portfolio.native.literals cimport Lit, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 ctypedef int32_t Vertex
 
@@ -18,7 +18,7 @@ cdef class Graph:
     # Steps taken by everything that walks the graph, and the count at which they give up.
     cdef readonly int64_t work
     cdef public int64_t budget
-    cdef Pool pool
+    cdef Zone zone
 
 
 cdef inline const Vertex* neighbours(Graph graph, Vertex vertex) noexcept:

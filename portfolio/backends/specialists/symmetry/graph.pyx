@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from portfolio.formula.cnf cimport Formula, clause_at, clause_size
 from portfolio.native.literals cimport encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 # A clause weighs this, halved for each of its literals, and at least 1.
@@ -13,18 +13,18 @@ cdef uint32_t FULL_WEIGHT = 1 << 20
 
 cdef class Graph:
     def __cinit__(self, Formula formula not None, int64_t budget):
-        cdef Pool scratch = Pool()
+        cdef Zone scratch = Zone()
         cdef uint8_t* repeated = <uint8_t*>scratch.zeroed(formula.num_clauses, 1)
         mark_repeated(formula, repeated)
         self.budget = budget
-        self.pool = Pool()
+        self.zone = Zone()
         self.first_clause = 2 * formula.num_variables + 2
-        self.pressure = <uint64_t*>self.pool.zeroed(self.first_clause, sizeof(uint64_t))
-        self.starts = <uint32_t*>self.pool.zeroed(
+        self.pressure = <uint64_t*>self.zone.zeroed(self.first_clause, sizeof(uint64_t))
+        self.starts = <uint32_t*>self.zone.zeroed(
             <size_t>self.first_clause + formula.num_clauses + 1, sizeof(uint32_t)
         )
         count_edges(self, formula, repeated)
-        self.edges = <Vertex*>self.pool.zeroed(self.starts[self.size], sizeof(Vertex))
+        self.edges = <Vertex*>self.zone.zeroed(self.starts[self.size], sizeof(Vertex))
         fill_edges(self, formula, repeated)
 
 
@@ -32,8 +32,8 @@ cdef int mark_repeated(Formula formula, uint8_t* repeated) except -1:
     cdef size_t mask = 1, slot
     while mask < 2 * <size_t>formula.num_clauses:
         mask = 2 * mask + 1
-    cdef Pool pool = Pool()
-    cdef uint64_t* seen = <uint64_t*>pool.zeroed(mask + 1, sizeof(uint64_t))
+    cdef Zone zone = Zone()
+    cdef uint64_t* seen = <uint64_t*>zone.zeroed(mask + 1, sizeof(uint64_t))
     cdef uint64_t key
     cdef uint32_t index
     cdef int32_t literal

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 from portfolio.backends.specialists.symmetry.graph cimport Graph, Vertex
 from portfolio.backends.specialists.symmetry.pairing cimport Pairing
 from portfolio.backends.specialists.symmetry.partition cimport Partition
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef class Matcher:
@@ -18,7 +18,7 @@ cdef class Matcher:
     cdef Vertex* moved
     cdef int32_t moved_count
     cdef Pairing pairing  # holds the automorphism after a success
-    cdef Pool pool
+    cdef Zone zone
 
     # Looks for an automorphism that maps the literal last individualised on the left to `target`.
     # The right side is one step behind, and both come back as they were.

@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t, int64_t
 from portfolio.backends.specialists.symmetry.graph cimport Vertex, is_literal
 from portfolio.backends.specialists.symmetry.pairing cimport NONE, Pairing
 from portfolio.backends.specialists.symmetry.partition cimport Partition, cell_size, members_of
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     MAX_DEPTH = 1000
@@ -23,8 +23,8 @@ cdef class Matcher:
         self.left = left
         self.right = left.copy()
         self.pairing = Pairing(left, self.right)
-        self.pool = Pool()
-        self.moved = <Vertex*>self.pool.zeroed(self.graph.size, sizeof(Vertex))
+        self.zone = Zone()
+        self.moved = <Vertex*>self.zone.zeroed(self.graph.size, sizeof(Vertex))
 
     cdef bint find(self, Vertex target, int64_t patience) except -1:
         self.deadline = self.graph.work + patience

@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint8_t, uint64_t
 
 from portfolio.backends.specialists.symmetry.graph cimport Graph, Vertex
 from portfolio.backends.specialists.symmetry.partition cimport Partition
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     NONE = -1
@@ -27,7 +27,7 @@ cdef class Pairing:
     cdef Signature* next_signatures  # by index in `loose`
     cdef Vertex* table
     cdef uint8_t* marks
-    cdef Pool pool
+    cdef Zone zone
 
     # Whether an automorphism was found that moves no other literal. If so, `image` holds it.
     cdef bint find(self, const Vertex* moved, int32_t count) noexcept

@@ -11,7 +11,7 @@ from libc.string cimport memset
 from portfolio.backends.specialists.symmetry.graph cimport Vertex, degree, is_literal, neighbours
 from portfolio.backends.specialists.symmetry.partition cimport Partition
 from portfolio.native.literals cimport negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 cdef enum:
@@ -24,14 +24,14 @@ cdef class Pairing:
         self.graph = left.graph
         self.left = left
         self.right = right
-        self.pool = Pool()
-        self.loose = <Vertex*>self.pool.zeroed(size, sizeof(Vertex))
-        self.is_loose = <uint8_t*>self.pool.zeroed(size, 1)
-        self.image = <Vertex*>self.pool.zeroed(size, sizeof(Vertex))
-        self.signatures = <Signature*>self.pool.zeroed(size, sizeof(Signature))
-        self.next_signatures = <Signature*>self.pool.zeroed(size, sizeof(Signature))
-        self.table = <Vertex*>self.pool.zeroed(4 * size + 4, sizeof(Vertex))
-        self.marks = <uint8_t*>self.pool.zeroed(size, 1)
+        self.zone = Zone()
+        self.loose = <Vertex*>self.zone.zeroed(size, sizeof(Vertex))
+        self.is_loose = <uint8_t*>self.zone.zeroed(size, 1)
+        self.image = <Vertex*>self.zone.zeroed(size, sizeof(Vertex))
+        self.signatures = <Signature*>self.zone.zeroed(size, sizeof(Signature))
+        self.next_signatures = <Signature*>self.zone.zeroed(size, sizeof(Signature))
+        self.table = <Vertex*>self.zone.zeroed(4 * size + 4, sizeof(Vertex))
+        self.marks = <uint8_t*>self.zone.zeroed(size, 1)
 
     cdef bint find(self, const Vertex* moved, int32_t count) noexcept:
         cdef Vertex vertex

@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint64_t
 
 from portfolio.backends.specialists.symmetry.graph cimport Graph, Vertex
 from portfolio.backends.specialists.symmetry.sorting cimport Entry
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef struct Cell:
@@ -29,7 +29,7 @@ cdef class Partition:
     cdef Entry* touched_cells
     cdef Entry* entries
     cdef Entry* pieces
-    cdef Pool pool
+    cdef Zone zone
 
     # Both are false when the budget ran out, or when the cuts strayed from those of `model`.
     cdef bint start(self) noexcept

@@ -13,7 +13,7 @@ from portfolio.backends.specialists.symmetry.graph cimport (
 )
 from portfolio.backends.specialists.symmetry.sorting cimport Entry, sort_entries
 from portfolio.native.literals cimport negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 from portfolio.native.rng cimport scrambled
 
 cdef enum:
@@ -24,16 +24,16 @@ cdef enum:
 cdef class Partition:
     def __cinit__(self, Graph graph not None):
         self.graph = graph
-        self.pool = Pool()
-        self.members = <Vertex*>self.pool.zeroed(graph.size, sizeof(Vertex))
-        self.position = <int32_t*>self.pool.zeroed(graph.size, sizeof(int32_t))
-        self.cell_of = <int32_t*>self.pool.zeroed(graph.size, sizeof(int32_t))
-        self.cells = <Cell*>self.pool.zeroed(graph.size, sizeof(Cell))
-        self.keys = <uint64_t*>self.pool.zeroed(graph.size, sizeof(uint64_t))
-        self.touched = <Vertex*>self.pool.zeroed(graph.size, sizeof(Vertex))
-        self.touched_cells = <Entry*>self.pool.zeroed(graph.size, sizeof(Entry))
-        self.entries = <Entry*>self.pool.zeroed(graph.size, sizeof(Entry))
-        self.pieces = <Entry*>self.pool.zeroed(graph.size, sizeof(Entry))
+        self.zone = Zone()
+        self.members = <Vertex*>self.zone.zeroed(graph.size, sizeof(Vertex))
+        self.position = <int32_t*>self.zone.zeroed(graph.size, sizeof(int32_t))
+        self.cell_of = <int32_t*>self.zone.zeroed(graph.size, sizeof(int32_t))
+        self.cells = <Cell*>self.zone.zeroed(graph.size, sizeof(Cell))
+        self.keys = <uint64_t*>self.zone.zeroed(graph.size, sizeof(uint64_t))
+        self.touched = <Vertex*>self.zone.zeroed(graph.size, sizeof(Vertex))
+        self.touched_cells = <Entry*>self.zone.zeroed(graph.size, sizeof(Entry))
+        self.entries = <Entry*>self.zone.zeroed(graph.size, sizeof(Entry))
+        self.pieces = <Entry*>self.zone.zeroed(graph.size, sizeof(Entry))
 
     cdef bint start(self) noexcept:
         cdef Vertex vertex

@@ -2,7 +2,7 @@ from libc.stdint cimport int8_t, int32_t
 
 from portfolio.backends.specialists.symmetry.graph cimport Graph, Vertex
 from portfolio.native.literals cimport Lit
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 cdef enum:
     NOT_FORCED = -1
@@ -15,7 +15,7 @@ cdef class Trail:
     cdef Lit* literals
     cdef int32_t size
     cdef bint conflict
-    cdef Pool pool
+    cdef Zone zone
 
     cdef void assume(self, Lit literal) noexcept
     # Goes back to an earlier size at which there was no conflict.

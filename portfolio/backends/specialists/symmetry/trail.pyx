@@ -6,16 +6,16 @@ from portfolio.backends.specialists.symmetry.graph cimport (
     Graph, Vertex, degree, is_literal, neighbours
 )
 from portfolio.native.literals cimport Lit, negated
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 cdef class Trail:
     def __cinit__(self, Graph graph not None):
         cdef Vertex clause
         self.graph = graph
-        self.pool = Pool()
-        self.values = <int8_t*>self.pool.zeroed(graph.first_clause, sizeof(int8_t))
-        self.literals = <Lit*>self.pool.zeroed(graph.first_clause, sizeof(Lit))
+        self.zone = Zone()
+        self.values = <int8_t*>self.zone.zeroed(graph.first_clause, sizeof(int8_t))
+        self.literals = <Lit*>self.zone.zeroed(graph.first_clause, sizeof(Lit))
         for clause in range(graph.first_clause, graph.size):
             if degree(graph, clause) == 1:
                 self.assume(neighbours(graph, clause)[0])

@@ -11,7 +11,7 @@ from portfolio.formula.cnf cimport (
     Formula, FormulaBuilder, add_literal, clause_at, clause_size, end_clause
 )
 from portfolio.native.literals cimport Lit, decode, encode
-from portfolio.native.memory cimport Pool
+from portfolio.native.memory cimport Zone
 
 
 @cython.final
@@ -22,14 +22,14 @@ cdef class Restriction:
     cdef Graph graph
     cdef Trail trail
     cdef int32_t* in_orbit  # by literal
-    cdef Pool pool
+    cdef Zone zone
 
     def __cinit__(self, Formula formula not None):
         self.formula = formula
         self.graph = Graph(formula, INT64_MAX)
         self.trail = Trail(self.graph)
-        self.pool = Pool()
-        self.in_orbit = <int32_t*>self.pool.zeroed(self.graph.first_clause, sizeof(int32_t))
+        self.zone = Zone()
+        self.in_orbit = <int32_t*>self.zone.zeroed(self.graph.first_clause, sizeof(int32_t))
 
     @property
     def conflict(self):

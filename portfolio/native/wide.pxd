@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
 
 
-cdef extern from "portfolio/backends/complete/lookahead/wide.h" nogil:
+cdef extern from "portfolio/native/wide.h" nogil:
     # Four words, on which the bitwise operators and shifts act together.
     ctypedef uint64_t Wide
     Wide wide_of(uint64_t word) noexcept
