@@ -29,8 +29,8 @@ from portfolio.formula.reader import read_instance
 from portfolio.formula.weighted import WeightedFormula
 from portfolio.learning.evaluating.policy_search import train_model
 from portfolio.learning.formats.transfer import shipped_for_training
-from portfolio.learning.maxsat.scores import score
 from portfolio.learning.runs.dataset import dataset_of
+from portfolio.learning.runs.scores import score
 from portfolio.solving.selector.model_file import save_model
 from portfolio.training_data.maxsat import families, timetables
 from portfolio.training_data.maxsat.families import write_rows

@@ -6,8 +6,8 @@ from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
 from portfolio.backends.interface import UNSAT
-from portfolio.learning.maxsat.scores import score
 from portfolio.learning.runs.records import ANSWERS, Run
+from portfolio.learning.runs.scores import score
 from portfolio.tuning.cases import Case
 
 PENALTY = 2

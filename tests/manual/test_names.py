@@ -25,8 +25,8 @@ from portfolio.features.kinds import KINDS, MAXSAT_KINDS
 from portfolio.generators.families import FAMILIES
 from portfolio.learning.collecting.collection import Collected
 from portfolio.learning.evaluating.evaluation import Evaluation
-from portfolio.learning.maxsat.comparison import MaxSatComparison
-from portfolio.learning.maxsat.evaluation import MaxSatEvaluation
+from portfolio.learning.evaluating.maxsat import MaxSatEvaluation
+from portfolio.learning.retraining.maxsat import MaxSatComparison
 from portfolio.learning.retraining.training import Training
 from portfolio.learning.retraining.verdict import Comparison
 from portfolio.learning.runs.records import STATUSES

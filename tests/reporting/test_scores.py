@@ -62,7 +62,7 @@ def test_an_early_stop_leaves_a_bound_but_no_proof_open_for_a_local_search():
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_page_tells_finders_from_provers_and_leaves_out_sat(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("portfolio.learning.maxsat.evaluation._FOLDS", 2)
+    monkeypatch.setattr("portfolio.learning.evaluating.maxsat._FOLDS", 2)
     store, page = make_store(tmp_path / "s", planted()), tmp_path / "page.html"
     assert main(["report", "--data", str(store), "--out", str(page), "--jobs", "1"]) == 0
     printed = " ".join(capsys.readouterr().out.split())

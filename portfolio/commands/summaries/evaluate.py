@@ -2,7 +2,7 @@
 
 from portfolio.commands.terminal import printable
 from portfolio.learning.evaluating.evaluation import Evaluation
-from portfolio.learning.maxsat.evaluation import MaxSatEvaluation
+from portfolio.learning.evaluating.maxsat import MaxSatEvaluation
 
 
 def print_evaluation(evaluation: Evaluation | MaxSatEvaluation) -> None:

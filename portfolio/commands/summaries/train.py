@@ -4,7 +4,7 @@ import shlex
 
 from portfolio.backends.registry import get_backend
 from portfolio.commands.terminal import printable
-from portfolio.learning.maxsat.comparison import MaxSatComparison
+from portfolio.learning.retraining.maxsat import MaxSatComparison
 from portfolio.learning.retraining.training import Training
 from portfolio.learning.retraining.verdict import Comparison
 

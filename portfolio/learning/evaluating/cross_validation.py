@@ -6,15 +6,17 @@ from typing import TypeVar
 import numpy as np
 
 from portfolio.learning.callbacks import Progress
-from portfolio.learning.runs.dataset import Dataset, Indices, random_folds, splits
+from portfolio.learning.runs.dataset import (
+    Dataset,
+    Indices,
+    folds_by_instance,
+    random_folds,
+    splits,
+)
 from portfolio.processes.forks import starmap_in_forks
 from portfolio.processes.worker import owns_workers
 
 _Outcome = TypeVar("_Outcome")
-
-
-def folds_by_instance(data: Dataset, count: int) -> Indices:
-    return random_folds(np.arange(len(data)), count, seed=0)
 
 
 def foldings_of(data: Dataset, count: int) -> list[Indices]:

@@ -7,12 +7,9 @@ import numpy as np
 from portfolio.errors import InputError
 from portfolio.files import AnyPath
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.evaluating.cross_validation import (
-    foldings_of,
-    folds_by_instance,
-    out_of_fold,
-)
+from portfolio.learning.evaluating.cross_validation import foldings_of, out_of_fold
 from portfolio.learning.evaluating.intervals import Interval, ratio_interval
+from portfolio.learning.evaluating.maxsat import MaxSatEvaluation, evaluate_maxsat
 from portfolio.learning.evaluating.policy_search import replay_held_out
 from portfolio.learning.evaluating.replay import Replayed, Step
 from portfolio.learning.formats.aslib import read_scenario
@@ -21,8 +18,7 @@ from portfolio.learning.formats.transfer import (
     shipped_for_training,
     stored_records,
 )
-from portfolio.learning.maxsat.evaluation import MaxSatEvaluation, evaluate_maxsat
-from portfolio.learning.runs.dataset import Dataset, Indices, dataset_of
+from portfolio.learning.runs.dataset import Dataset, Indices, dataset_of, folds_by_instance
 from portfolio.learning.runs.hosts import host_caveat
 from portfolio.processes import machine
 

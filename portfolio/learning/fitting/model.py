@@ -8,8 +8,8 @@ from sklearn.neighbors import NearestNeighbors
 
 from portfolio.errors import InputError
 from portfolio.learning.fitting.censoring import estimated_ends
+from portfolio.learning.fitting.maxsat import fit_anytime, losses
 from portfolio.learning.fitting.selectors import SCORING_SELECTORS, ForestWeighting, TrainingSet
-from portfolio.learning.maxsat.fitting import fit_anytime, losses
 from portfolio.learning.runs.dataset import PENALTY, Dataset, Floats, Group
 from portfolio.solving.selector.model import MISSING, Model, Policy, Scale, View
 

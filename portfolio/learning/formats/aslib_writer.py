@@ -11,11 +11,10 @@ import yaml
 
 from portfolio import __version__
 from portfolio.files import AnyPath
-from portfolio.learning.evaluating.cross_validation import folds_by_instance
 from portfolio.learning.formats.arff import arff_text
 from portfolio.learning.formats.aslib import INSTANCE, REPETITION, RUN_STATUSES, STEP_STATUSES
 from portfolio.learning.formats.csv_folder import write_together
-from portfolio.learning.runs.dataset import Dataset, dataset_of
+from portfolio.learning.runs.dataset import Dataset, dataset_of, folds_by_instance
 from portfolio.learning.runs.records import ANSWERS, FAILED, SKIPPED, TIMEOUT, Records, Run
 
 _FOLDS = 10

@@ -15,7 +15,7 @@ from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.collecting.collection import DEFAULT_CUTOFF, collect, path_list
 from portfolio.learning.evaluating.policy_search import FEWEST_INSTANCES, train_model
 from portfolio.learning.formats.transfer import shipped_for_training, stored_records
-from portfolio.learning.maxsat.comparison import MaxSatComparison, compare_maxsat
+from portfolio.learning.retraining.maxsat import MaxSatComparison, compare_maxsat
 from portfolio.learning.retraining.real_solves import time_solves
 from portfolio.learning.retraining.verdict import Comparison, HeldOut, Timer
 from portfolio.learning.runs.dataset import Dataset, dataset_of

@@ -10,13 +10,13 @@ import numpy as np
 
 from portfolio.backends.descriptions import solve_flags
 from portfolio.files import cannot
-from portfolio.learning.evaluating.cross_validation import folds_by_instance, out_of_fold, without
+from portfolio.learning.evaluating.cross_validation import out_of_fold, without
 from portfolio.learning.evaluating.intervals import Interval, repeat_interval
 from portfolio.learning.evaluating.policy_search import train_model
 from portfolio.learning.evaluating.replay import CONSULTING_SECONDS, Replayed, replay
 from portfolio.learning.retraining.opening import with_opening
 from portfolio.learning.retraining.real_solves import DESCRIPTORS, Flags, Timings
-from portfolio.learning.runs.dataset import PENALTY, Dataset, Floats
+from portfolio.learning.runs.dataset import PENALTY, Dataset, Floats, folds_by_instance
 from portfolio.solving.member import COMMAND
 from portfolio.solving.selector.model import Model
 from portfolio.solving.selector.model_file import load_model, model_bytes

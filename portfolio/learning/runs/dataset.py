@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from portfolio.backends.interface import UNKNOWN
 from portfolio.errors import InputError
-from portfolio.learning.maxsat.scores import CHECKPOINTS, least_cost, scores_over_time
 from portfolio.learning.runs.records import ANSWERS, FAILED, SKIPPED, Records
+from portfolio.learning.runs.scores import CHECKPOINTS, least_cost, scores_over_time
 from portfolio.solving.member import FALLBACK, MAXSAT_FALLBACK, Member
 from portfolio.solving.planning.chances import first_try_seconds
 
@@ -135,6 +135,10 @@ def random_folds(groups: NDArray[Any], count: int, seed: int) -> Indices:
     distinct, position = np.unique(groups, return_inverse=True)
     folds: Indices = (np.random.default_rng(seed).permutation(len(distinct)) % count)[position]
     return folds
+
+
+def folds_by_instance(data: Dataset, count: int) -> Indices:
+    return random_folds(np.arange(len(data)), count, seed=0)
 
 
 def splits(data: Dataset, folds: Indices) -> Iterator[tuple[Dataset, Dataset]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from portfolio.errors import InputError, UsageError
-from portfolio.learning.maxsat.evaluation import MaxSatEvaluation, evaluate_maxsat
+from portfolio.learning.evaluating.maxsat import MaxSatEvaluation, evaluate_maxsat
 from portfolio.reporting.analysis.members import loss_without
 from portfolio.reporting.content import Analysis, Finding, NotEnoughDataError, Table
 from portfolio.reporting.runs import ScoredRuns

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from portfolio.learning.maxsat.scores import CHECKPOINTS
 from portfolio.learning.runs.dataset import Floats
+from portfolio.learning.runs.scores import CHECKPOINTS
 from portfolio.reporting.analysis.scored_portfolio import ScoredMembers
 from portfolio.reporting.content import Figure
 from portfolio.reporting.figures.plots import GREY, Trace, axis, dots, plot

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from portfolio.learning.evaluating.cross_validation import folds_by_instance, out_of_fold, without
+from portfolio.learning.evaluating.cross_validation import out_of_fold, without
+from portfolio.learning.evaluating.maxsat_replay import Outcome, Replayed, replay
 from portfolio.learning.evaluating.policy_search import train_model
-from portfolio.learning.maxsat.replay import Outcome, Replayed, replay
-from portfolio.learning.runs.dataset import Dataset
+from portfolio.learning.runs.dataset import Dataset, folds_by_instance
 from portfolio.solving.selector.selector import shipped_model
 
 _FOLDS = 5

@@ -9,8 +9,8 @@ from portfolio.errors import InputError
 from portfolio.learning.callbacks import Progress
 from portfolio.learning.evaluating.cross_validation import foldings_of, out_of_fold
 from portfolio.learning.evaluating.intervals import Interval, ratio_interval
+from portfolio.learning.evaluating.maxsat_replay import Outcome, Replayed, replay
 from portfolio.learning.evaluating.policy_search import train_model
-from portfolio.learning.maxsat.replay import Outcome, Replayed, replay
 from portfolio.learning.runs.dataset import Dataset, Floats, Indices
 
 _FOLDS = 10

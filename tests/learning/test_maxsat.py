@@ -10,9 +10,9 @@ import pytest
 import portfolio
 from portfolio.commands.main import main
 from portfolio.errors import InputError, WrongAnswerError
+from portfolio.learning.evaluating.maxsat_replay import Replayed, replay
 from portfolio.learning.evaluating.policy_search import train_model
 from portfolio.learning.formats.transfer import stored_records
-from portfolio.learning.maxsat.replay import Replayed, replay
 from portfolio.learning.runs.dataset import dataset_of
 from portfolio.learning.runs.members import MAXSAT_MEMBERS, Candidate
 from portfolio.learning.runs.records import Improvement, Instance, Measured, Records, Run
@@ -22,7 +22,7 @@ from portfolio.solving.selector.model_file import load_model, save_model
 from portfolio.solving.selector.selector import consult
 from tests.support.maxsat import brute_force_optimum, random_instance, wcnf_text
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).with_name("samples")
 HUGE = 2**63 - 1
 SAMPLED = ("core-guided", "branch-and-bound", "linear", "weighting", "memetic")
 """The members that the stored samples know."""

@@ -4,8 +4,8 @@ import numpy as np
 
 from portfolio.backends.registry import get_backend
 from portfolio.errors import InputError
-from portfolio.learning.maxsat.scores import CHECKPOINTS
 from portfolio.learning.runs.dataset import Dataset, Floats
+from portfolio.learning.runs.scores import CHECKPOINTS
 from portfolio.solving.selector.model import Anytime
 
 # A member has only a part of the time in a schedule, so its earlier scores count too.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.learning.evaluating.replay import replay_instance
-from portfolio.learning.maxsat.scores import CHECKPOINTS
 from portfolio.learning.runs.dataset import Dataset, Floats
+from portfolio.learning.runs.scores import CHECKPOINTS
 from portfolio.solving.selector.model import Model
 
 Outcome = tuple[float, float]
