@@ -188,7 +188,7 @@ def test_train_grows_a_member_that_beats_the_rest(folder, tmp_path, with_habits,
         monkeypatch.setattr(module, "candidates", lambda *arguments: given)
     monkeypatch.setattr(growth, "get_backend", lambda name: backend)
     monkeypatch.setattr(
-        "portfolio.learning.retraining.verdict.HeldOut.compare", lambda *arguments: None
+        "portfolio.learning.retraining.verdict.FoldModels.compare", lambda *arguments: None
     )
     known, out = Records(members={each.key: each.member for each in given}), tmp_path / "model"
     for path in folder.iterdir():

@@ -6,13 +6,16 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile, gettempdir
 from typing import NamedTuple
 
 import numpy as np
 
 from portfolio.errors import InputError
+from portfolio.files import cannot
 from portfolio.formula.reader import read_instance
 from portfolio.learning.callbacks import Warn
 from portfolio.learning.runs.dataset import Floats
@@ -20,9 +23,9 @@ from portfolio.learning.runs.records import instance_key
 from portfolio.native.forking import die_with_parent
 
 _FEWEST_FORMULAS = 6
-# -P keeps a file of the user's from being imported in place of a module.
-DESCRIPTORS = "/dev/fd/"
+_DESCRIPTORS = "/dev/fd/"
 """A flag that starts so names an open file, which the solve inherits."""
+# -P keeps a file of the user's from being imported in place of a module.
 _SOLVE = (sys.executable, "-P", "-m", "portfolio", "solve", "--quiet", "--no-model")
 _ANSWERED, _UNKNOWN = (10, 20), 0
 
@@ -35,6 +38,21 @@ class Timings(NamedTuple):
     wall: Floats
     processor: Floats
     answered: Floats
+
+
+@contextmanager
+def unnamed_file(content: bytes) -> Iterator[str]:
+    """Gives a path by which a timed solve can read it. Even a kill leaves no such file behind."""
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(TemporaryFile(buffering=0))
+            # A buffer that outlived a full disk would fail again, outside this block.
+            with open(file.fileno(), "wb", closefd=False) as buffered:
+                buffered.write(content)
+            file.seek(0)
+        except OSError as error:
+            raise cannot("write", gettempdir(), error) from None
+        yield f"{_DESCRIPTORS}{file.fileno()}"
 
 
 def time_solves(
@@ -81,7 +99,7 @@ def _time(file: Path, flags: Flags) -> tuple[float, float, bool]:
         stdin=subprocess.DEVNULL,
         capture_output=True,
         preexec_fn=die_with_parent,
-        pass_fds=[int(Path(flag).name) for flag in flags if flag.startswith(DESCRIPTORS)],
+        pass_fds=[int(Path(flag).name) for flag in flags if flag.startswith(_DESCRIPTORS)],
     )
     if finished.returncode not in (*_ANSWERED, _UNKNOWN):
         said = finished.stderr.decode(errors="replace").strip().rpartition("\n")[2]

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from portfolio.learning.evaluating.policy_search import FEWEST_INSTANCES, train_
 from portfolio.learning.formats.transfer import shipped_for_training, stored_records
 from portfolio.learning.retraining.maxsat import MaxSatComparison, compare_maxsat
 from portfolio.learning.retraining.real_solves import time_solves
-from portfolio.learning.retraining.verdict import Comparison, HeldOut, Timer
+from portfolio.learning.retraining.verdict import Comparison, FoldModels, Timer
 from portfolio.learning.runs.dataset import Dataset, dataset_of
 from portfolio.learning.runs.hosts import host_caveat, hosts_by_instance, timing_hosts
 from portfolio.learning.runs.records import Records
@@ -93,12 +92,10 @@ def train(
     comparison: Comparison | MaxSatComparison | None = None
     solved = own_data and own_data.subset(np.flatnonzero(own_data.solved.any(axis=1)))
     if solved and len(solved) >= 2 and not maxsat:
-        with ExitStack() as open_files:
-            held_out = HeldOut(dataset, solved, open_files, cores, from_scratch)
-            save_model(held_out.opened(model), out)
-            # A cluster's formulas may well be too much for this machine.
-            timer = _timer([] if cluster else files, solved, jobs, members, warn)
-            comparison = held_out.compare(timer)
+        folds = FoldModels(dataset, solved, cores, from_scratch)
+        save_model(folds.opened(model), out)
+        # A cluster's formulas may well be too much for this machine.
+        comparison = folds.compare(_timer([] if cluster else files, solved, jobs, members, warn))
     else:
         save_model(model, out)
         comparison = compare_maxsat(dataset, own_data, cores) if own_data and maxsat else None

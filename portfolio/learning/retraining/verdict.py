@@ -4,22 +4,20 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from tempfile import TemporaryFile, gettempdir
 
 import numpy as np
 
 from portfolio.backends.descriptions import solve_flags
-from portfolio.files import cannot
 from portfolio.learning.evaluating.cross_validation import out_of_fold, without
 from portfolio.learning.evaluating.intervals import Interval, repeat_interval
 from portfolio.learning.evaluating.policy_search import train_model
 from portfolio.learning.evaluating.replay import CONSULTING_SECONDS, Replayed, replay
 from portfolio.learning.retraining.opening import with_opening
-from portfolio.learning.retraining.real_solves import DESCRIPTORS, Flags, Timings
+from portfolio.learning.retraining.real_solves import Flags, Timings, unnamed_file
 from portfolio.learning.runs.dataset import PENALTY, Dataset, Floats, folds_by_instance
 from portfolio.solving.member import COMMAND
 from portfolio.solving.selector.model import Model
-from portfolio.solving.selector.model_file import load_model, model_bytes
+from portfolio.solving.selector.model_file import model_bytes
 from portfolio.solving.selector.selector import shipped_model
 
 _FOLDS = 5
@@ -55,45 +53,23 @@ class Comparison:
     single_best_flags: list[str]
 
 
-class HeldOut:
-    """A model for each fold of the solved instances.
-
-    Their files have no names, so even a kill leaves none behind. `files` closes them.
-    """
+class FoldModels:
+    """A model for each fold of the solved instances, which has not seen that fold."""
 
     def __init__(
-        self, everything: Dataset, solved: Dataset, files: ExitStack, cores: int, from_scratch: bool
+        self, everything: Dataset, solved: Dataset, cores: int, from_scratch: bool
     ) -> None:
-        self._from_scratch = from_scratch
-        self._own, self._folds = solved, folds_by_instance(solved, _FOLDS)
-        opened = {fold: files.enter_context(TemporaryFile()) for fold in set(self._folds)}  # noqa: SIM115
-        self._descriptors = {
-            key: opened[fold].fileno() for key, fold in zip(solved.keys, self._folds, strict=True)
-        }
-
-        def fit_and_replay(known: Dataset, new: Dataset) -> list[tuple[Replayed, bytes]]:
+        def fit_and_replay(known: Dataset, new: Dataset) -> list[tuple[Replayed, Model]]:
             # The default policy, since the one that was chosen has seen the held-out instances.
             model = train_model(without(everything, new), searches=False)
-            stored = model_bytes(model)
-            return [(replayed, stored) for replayed in replay(model, new)]
+            return [(replayed, model) for replayed in replay(model, new)]
 
+        self._from_scratch = from_scratch
+        self._own, self._folds = solved, folds_by_instance(solved, _FOLDS)
         (outcomes,) = out_of_fold(fit_and_replay, solved, [self._folds], cores)
         self._selected = [replayed for replayed, _ in outcomes]
-        for row in np.unique(self._folds, return_index=True)[1]:
-            self._store(outcomes[row][1], solved.keys[row])
-
-    def _path(self, key: str) -> str:
-        return f"{DESCRIPTORS}{self._descriptors[key]}"
-
-    def _store(self, content: bytes, key: str) -> None:
-        try:
-            with open(self._descriptors[key], "wb", closefd=False) as file:
-                file.seek(0)
-                file.truncate()
-                file.write(content)
-                file.seek(0)
-        except OSError as error:
-            raise cannot("write", gettempdir(), error) from None
+        models = {fold: model for fold, (_, model) in zip(self._folds, outcomes, strict=True)}
+        self._models = {fold: self.opened(model, fold) for fold, model in models.items()}
 
     def opened(self, model: Model, fold: int | None = None) -> Model:
         """With the opening that suits the instances outside the fold."""
@@ -101,22 +77,24 @@ class HeldOut:
         selected = [self._selected[row] for row in rows]
         return with_opening(model, self._own.subset(rows), selected, self._from_scratch)
 
-    def _finish_models(self) -> Floats:
-        """Gives each its opening, and replays its fold with that."""
-        costs = np.zeros(len(self._own))
-        for fold in np.unique(self._folds):
-            new = self._own.subset(self._folds == fold)
-            model = self.opened(load_model(self._path(new.keys[0])), fold)
-            self._store(model_bytes(model), new.keys[0])
-            costs[self._folds == fold] = _costs(model, new)
-        return costs
+    def _timings(self, timer: Timer, rivals: Sequence[Flags]) -> Timings | None:
+        with ExitStack() as files:
+            paths = {
+                fold: files.enter_context(unnamed_file(model_bytes(model)))
+                for fold, model in self._models.items()
+            }
+            folds = zip(self._own.keys, self._folds, strict=True)
+            return timer({key: [["--model", paths[fold]], *rivals] for key, fold in folds})
 
     def compare(self, timer: Timer) -> Comparison:
-        own, ours, shipped = self._own, self._finish_models(), _costs(shipped_model(), self._own)
+        own, shipped = self._own, _costs(shipped_model(), self._own)
+        ours = np.zeros(len(own))
+        for fold, model in self._models.items():
+            ours[self._folds == fold] = _costs(model, own.subset(self._folds == fold))
         column, alone = _single_best(own)
         best = own.members[column]
         flags = solve_flags(best.backend, best.settings)
-        timings = timer({key: [["--model", self._path(key)], [], flags] for key in own.keys})
+        timings = self._timings(timer, [[], flags])
         estimates = np.column_stack([ours, shipped, alone]) + _START_SECONDS
         times = timings.wall if timings else estimates
         # On a busy machine it is processor time that counts, and on an idle one the wall clock.

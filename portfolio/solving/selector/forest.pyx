@@ -47,6 +47,10 @@ cdef class Forest:
         if width < 0 or not self.is_sound():
             raise ValueError("a tree points outside its arrays")
 
+    def __reduce__(self):
+        """So that a fork can hand over a model that it has fitted."""
+        return Forest, (self.roots, self.nodes, self.entries, self.features, self.width)
+
     cdef bint is_sound(self):
         """Trees share no nodes and leaves no entries, so one descent is linear in the arrays."""
         cdef const int32_t* roots = <const int32_t*><const char*>self.roots
