@@ -13,7 +13,8 @@ from portfolio.commands.terminal import StatusLine, printable, progress_bar
 from portfolio.processes.worker import suspended_together
 from portfolio.solving.result import Result, cost_text
 
-_ANSWER_WIDTH, _BACKEND_WIDTH = 14, 16
+_LEAST_WIDTHS = (14, 8, 16, 14, 8)
+"""Of the columns after the file's."""
 
 
 def add_arguments(parser: Parser) -> None:
@@ -67,26 +68,32 @@ def _as_json(result: FileResult, with_model: bool) -> dict[str, object]:
 
 
 class _Table:
+    """Rows are printed as they come. One that needs wider columns gets the heading again."""
+
     def __init__(self, files: Sequence[str], against: str | None) -> None:
-        self._width = max(len(printable(name)) for name in ("file", *files))
-        self._heading = self._line(
-            "file", ("answer", "seconds"), "backend", against and (against, "seconds")
-        )
+        self._heading = ["file", "answer", "seconds", "backend"]
+        self._heading += [against, "seconds"] if against else []
+        file_width = max(len(printable(name)) for name in ("file", *files))
+        self._widths = [file_width, *_LEAST_WIDTHS][: len(self._heading)]
+        self._has_heading = False
 
     def print_row(self, result: FileResult) -> None:
-        against = _cells(result.against) if result.against else None
-        row = self._line(result.file, _cells(result), result.backend or "-", against)
-        lines = [self._heading, row, *(f"  {printable(line)}" for line in result.explanation)]
-        print("\n".join(filter(None, lines)), flush=True)
-        self._heading = ""
+        row = [printable(result.file), *_cells(result), printable(result.backend or "-")]
+        row += _cells(result.against) if result.against else ()
+        lengths = (map(len, cells) for cells in (self._heading, row))
+        widths = list(map(max, self._widths, *lengths))
+        is_new = widths != self._widths or not self._has_heading
+        self._widths, self._has_heading = widths, True
+        lines = [self._line(self._heading)] * is_new + [self._line(row)]
+        lines += [f"  {printable(line)}" for line in result.explanation]
+        print("\n".join(lines), flush=True)
 
-    def _line(
-        self, file: str, own: Sequence[str], backend: str, against: Sequence[str] | None
-    ) -> str:
-        columns = [f"{printable(file):{self._width}}", f"{own[0]:{_ANSWER_WIDTH}} {own[1]:>8}"]
-        columns.append(f"{printable(backend):{_BACKEND_WIDTH}}")
-        columns += [f"{against[0]:{_ANSWER_WIDTH}} {against[1]:>8}"] if against else []
-        return "  ".join(columns).rstrip()
+    def _line(self, cells: Sequence[str]) -> str:
+        columns = zip(cells, self._heading, self._widths, strict=True)
+        return "".join(
+            f" {cell:>{width}}" if name == "seconds" else f"  {cell:{width}}"
+            for cell, name, width in columns
+        )[2:].rstrip()
 
 
 def _cells(result: Result) -> tuple[str, str]:

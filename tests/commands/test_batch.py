@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import pytest
 
@@ -47,6 +48,17 @@ def test_the_table_and_the_csv_file(folder, capsys):
     cells = [second[name] for name in ("file", "status", "against_status", "against_backend")]
     assert cells == ["'=mine/b.cnf", "UNSAT", "UNSAT", "kissat"]
     assert sorted(path.name for path in folder.parent.iterdir()) == ["=mine", "out.csv"]
+
+
+def test_a_long_cost_widens_its_column_under_a_new_heading(tmp_path, capsys):
+    for name, weight in zip("abc", (3, 10**19, 5), strict=True):
+        (tmp_path / f"{name}.wcnf").write_text(f"h 1 0\n{weight} -1 0\n")
+    assert main(["batch", str(tmp_path), "--against", "core-guided"]) == 0
+    table = capsys.readouterr().out.splitlines()[:5]
+    assert [line.startswith("file") for line in table] == [True, False, True, False, False]
+    assert table[3].count(f"OPTIMUM {10**19} ") == 2
+    ends = [[each.end() for each in re.finditer(r"seconds| \d+\.\d\d\b", line)] for line in table]
+    assert ends[0] == ends[1] != ends[2] == ends[3] == ends[4]
 
 
 def test_csv_on_standard_output_stands_alone(folder, capfd):
