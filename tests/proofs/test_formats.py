@@ -4,6 +4,7 @@ import gzip
 import random
 import shutil
 import subprocess
+from copy import deepcopy
 from itertools import combinations
 
 import pytest
@@ -16,6 +17,7 @@ from tests.proofs.reference import (
     as_text,
     hinted_as_binary,
     hinted_as_text,
+    is_rat,
     random_derivation,
     random_substitutions,
     with_hints,
@@ -94,6 +96,34 @@ def test_accepts_random_hinted_proofs_and_no_proof_of_a_falsehood(check, accepts
             rat_lemmas += 0 if satisfiable else check(clauses, proof)["rat_lemmas"]
             valid, false = valid + (not satisfiable), false + satisfiable
     assert min(valid, false, rat_lemmas) > 15
+
+
+def test_a_damaged_hinted_proof_passes_only_if_each_lemma_is_still_redundant(accepts):
+    def is_refutation(clauses, hinted):
+        present = dict(enumerate(map(frozenset, clauses), 1))
+        for kind, number, *rest in hinted:
+            if kind == "d":
+                present.pop(number[0], None)
+            elif is_rat(present.values(), rest[0]):
+                present[number] = frozenset(rest[0])
+            else:
+                return False
+        return frozenset() in present.values()
+
+    verdicts = []
+    for seed in range(30):
+        rng, clauses = random.Random(seed), random_ksat(6, 8, seed=seed)
+        steps = random_derivation(rng, clauses, 6, careless=0)
+        for _ in range(10 if steps else 0):
+            hinted = deepcopy(with_hints(clauses, steps))
+            numbers = rng.choice(
+                [part for step in hinted for part in step if part and type(part) is list]
+            )
+            place = rng.randrange(len(numbers))
+            numbers[place] = rng.choice((-numbers[place], rng.randint(1, 8), rng.randint(1, 60)))
+            verdicts.append(accepts(clauses, hinted_as_text(hinted)))
+            assert not verdicts[-1] or is_refutation(clauses, hinted), seed
+    assert min(verdicts.count(True), verdicts.count(False)) > 15
 
 
 @pytest.mark.parametrize(
