@@ -1,4 +1,4 @@
-"""Imports point down the table in docs/architecture.md.
+"""Imports point down the tables in docs/architecture.md.
 
 Sources are read as text, since Cython has no parser to borrow, and so imports that are made late
 or only for type checking count too.
@@ -27,6 +27,9 @@ SOURCES = sorted(
 )
 NOT_INSTALLED = {"features", *DATA, "tests", "benchmarks", "cli"}
 NOT_FOR_SOLVING = {"sklearn", "scipy", "joblib", "optuna", "sqlalchemy", "plotly", "jinja2"}
+BUILT_ON_AN_ENGINE = {
+    "backends": {("parts.circuit", "complete.cdcl"), ("parts.incremental", "complete.bundled")}
+}
 UNTOLD = "a module that the text does not name"
 
 
@@ -144,6 +147,33 @@ def test_no_import_circle(part, importer, late_import):
             graph[dotted(path)] |= {name, name.rpartition(".")[0]} & modules
     assert f"portfolio.{part}.{late_import}" in graph[f"portfolio.{part}.{importer}"]
     TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize(("table", "package"), [(1, "backends"), (2, "learning")])
+def test_imports_point_down_within_a_package(table, package):
+    rows = [code_spans(row[0]) for row in tables("docs/architecture.md")[table][1:]]
+    depths = {Path(path).name: depth for depth, row in enumerate(rows) for path in row}
+    inner = [path for path in SOURCES if path.parts[1] == package and len(path.parts) > 3]
+    assert {path.parts[2] for path in inner} == set(depths)
+    upward = set()
+    for path in inner:
+        own = path.parts[2]
+        for name in imported(path, (ROOT / path).read_text()):
+            match name.split("."):
+                case ["portfolio", first, other, module, *_] if first == package and other != own:
+                    if depths.get(other, len(rows)) <= depths[own]:
+                        upward.add((f"{own}.{path.parts[3]}", f"{other}.{module}"))
+    assert upward == BUILT_ON_AN_ENGINE.get(package, set())
+
+
+def test_the_folders_of_the_tests_are_those_of_the_source():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in ROOT.glob("tests/*/**/*.py")}
+    strays = {
+        str(folder)
+        for folder in folders
+        if not any((base / folder).is_dir() for base in (ROOT, ROOT / "portfolio"))
+    }
+    assert strays == {Path(row[0].strip("`")).name for row in tables("docs/testing.md")[0][1:]}
 
 
 def test_parts_in_one_row_do_not_import_each_other():
