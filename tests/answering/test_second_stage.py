@@ -4,6 +4,7 @@ import os
 import random
 import signal
 import threading
+import time
 
 import pytest
 
@@ -27,20 +28,16 @@ from tests.support import (
     signed,
 )
 from tests.support.principles import tseitin, xor
-from tests.support.processes import PATIENCE, children_of, eventually
+from tests.support.processes import PATIENCE, children_of, eventually, held_resources
 
 pytestmark = pytest.mark.usefixtures("impatient")
 
 
 @pytest.fixture(autouse=True)
 def nothing_is_left_behind():
-    def held():
-        descriptors = len(os.listdir("/proc/self/fd"))
-        return children_of(os.getpid()), threading.active_count(), descriptors
-
-    before = held()
+    before = held_resources()
     yield
-    assert held() == before
+    assert held_resources() <= before
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -174,11 +171,17 @@ def test_a_race_can_be_stopped_and_the_solver_used_afterwards(intractable, stop,
 def test_ctrl_c_reaches_the_first_stage(either_route, intractable):
     solver = Solver(bootstrap_with=[[*clause, -5000] for clause in intractable])
     solver.conf_budget(10**9)
-    timer = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))
+    searching = time.process_time() + 0.05
+
+    def interrupt():
+        eventually(lambda: time.process_time() > searching)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    thread = threading.Thread(target=interrupt)
     with pytest.raises(KeyboardInterrupt):
-        timer.start()
+        thread.start()
         solver.solve_limited([5000])
-    timer.join()
+    thread.join()
     assert solver.solve([-5000])
 
 

@@ -10,6 +10,7 @@ import os
 import signal
 import sys
 import tempfile
+import time
 from collections import Counter
 from contextlib import suppress
 from glob import glob
@@ -43,6 +44,15 @@ def proving(folder):
 
 
 def timing_out(folder):
+    """Time passes only while there is a worker, or a busy machine would never start one."""
+    now = time.monotonic()
+
+    def clock():
+        nonlocal now
+        now += 0.002 * bool(living_children())
+        return now
+
+    time.monotonic = clock
     return lambda: portfolio.solve(ENDLESS, backend="kissat", timeout=0.01)
 
 

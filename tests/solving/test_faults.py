@@ -20,7 +20,7 @@ from portfolio.solving.member import Member
 from portfolio.solving.planning.chances import Chances
 from portfolio.solving.selector import selector
 from tests.solving.misbehaviour import MEGABYTE, hang, hoard
-from tests.support.processes import children_of, portfolio_command
+from tests.support.processes import children_of, eventually, portfolio_command
 
 TIME_IS_UP = ("UNKNOWN", "the time limit was reached")
 
@@ -72,14 +72,22 @@ def test_the_others_go_on_when_every_fallback_is_dead(monkeypatch):
     assert (result.status, result.backend) == ("UNSAT", "lookahead")
 
 
-def test_a_successor_that_was_dropped_earlier_starts_afresh(monkeypatch):
-    start, started = runner.start_member, []
+def test_a_successor_that_was_dropped_earlier_starts_afresh(monkeypatch, tmp_path):
+    start, started, successor = runner.start_member, [], tmp_path / "successor"
+
+    def die_first(task):
+        successor.symlink_to(f"/proc/{os.getpid()}")
+        os._exit(9)
+
+    def die_once_that_is_noticed(task):
+        eventually(lambda: successor.is_symlink() and not successor.exists())
+        os._exit(9)
 
     def sabotaged(member, backend, *arguments, **options):
         started.append(member.name)
         if started.count(member.name) == 1:
-            is_last = member.name == "kissat"
-            backend = backend._replace(run=lambda task: time.sleep(is_last) or os._exit(9))
+            run = die_once_that_is_noticed if member.name == "kissat" else die_first
+            backend = backend._replace(run=run)
         return start(member, backend, *arguments, **options)
 
     monkeypatch.setattr(runner, "start_member", sabotaged)

@@ -13,7 +13,7 @@ import portfolio
 from portfolio.backends.complete.bundled import kissat
 from portfolio.backends.registry import get_backend
 from tests.support import pigeonhole, random_ksat, satisfies, scrambled
-from tests.support.processes import children_of, portfolio_command
+from tests.support.processes import PATIENCE, held_resources, portfolio_command
 
 SMALL = [[1, 2], [-1]]
 
@@ -75,7 +75,7 @@ def test_refuses_bad_usage(options):
 )
 def test_the_shipped_model_reaches_the_right_tool(family, options, status, backends):
     formula = portfolio.generate(family, seed=987_654, shuffle=True, **options)
-    result = portfolio.solve(formula, jobs=1, timeout=60, explain=True)
+    result = portfolio.solve(formula, jobs=1, timeout=PATIENCE, explain=True)
     assert result.status == status
     # Another member may be first by luck, so it is the pick that counts.
     assert any(f"picked {name}" in result.explanation[0] for name in backends)
@@ -83,7 +83,7 @@ def test_the_shipped_model_reaches_the_right_tool(family, options, status, backe
 
 def test_another_complete_member_takes_over_from_a_dead_fallback(monkeypatch, endless_first_try):
     monkeypatch.setattr(kissat, "solve", lambda task, options: os._exit(9))
-    result = portfolio.solve(random_ksat(60, 8), timeout=60, jobs=1)
+    result = portfolio.solve(random_ksat(60, 8), timeout=PATIENCE, jobs=1)
     assert (result.status, result.warnings[0]) == ("UNSAT", "kissat was dropped: exit 9")
 
 
@@ -94,9 +94,13 @@ def test_a_proof_never_overwrites_its_formula(cnf_file):
 
 
 def test_a_timeout_is_unknown_with_the_counters_so_far(intractable):
-    result = portfolio.solve(intractable, backend="vsids-glucose", timeout=2)
-    assert (result.status, result.model, result.backend) == ("UNKNOWN", None, None)
-    assert "time limit" in result.reason
+    """A busy machine may need long to reach the first conflict."""
+    for timeout in (0.3, 3, PATIENCE):
+        result = portfolio.solve(intractable, backend="vsids-glucose", timeout=timeout)
+        assert (result.status, result.model, result.backend) == ("UNKNOWN", None, None)
+        assert "time limit" in result.reason
+        if result.stats.get("conflicts"):
+            break
     assert result.stats["conflicts"] > 0
 
 
@@ -126,16 +130,15 @@ def test_a_proof_verifies_and_only_it_is_left(tmp_path, cnf_file, backend):
 
 
 def test_threads_get_their_own_answers_and_nothing_is_left(capfd):
-    def footprint():
-        handlers = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
-        return children_of(os.getpid()), len(os.listdir("/proc/self/fd")), handlers
+    def handlers():
+        return [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
 
     formulas = [random_ksat(400, 3.9, seed=seed) for seed in range(12)]
-    before = footprint()
+    held, handled = held_resources(), handlers()
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(portfolio.solve, formulas))
     assert all(map(satisfies, (result.model for result in results), formulas))
-    assert footprint() == before
+    assert held_resources() <= held and handlers() == handled
     assert capfd.readouterr() == ("", "")
 
 

@@ -1,8 +1,11 @@
 """Starting the installed command, and watching processes."""
 
+import os
 import subprocess
 import sys
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -37,6 +40,18 @@ def children_of(parent):
 
 def descendants_of(parent):
     return {pid for child in children_of(parent) for pid in (child, *descendants_of(child))}
+
+
+def held_resources():
+    """This process's children, threads and open files.
+
+    They are told apart, not counted, since what an earlier test has left may go at any time.
+    """
+    files = set()
+    for descriptor in os.listdir("/proc/self/fd"):
+        with suppress(FileNotFoundError):
+            files.add((descriptor, os.readlink(f"/proc/self/fd/{descriptor}")))
+    return {*children_of(os.getpid()), *threading.enumerate(), *files}
 
 
 def is_alive(pid):
