@@ -1,12 +1,18 @@
 """Maps the top-level folders into the one import name, and compiles every Cython module."""
 
+import compileall
 import gc
 import os
 import sys
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.command.editable_wheel import editable_wheel
 
 FOLDERS = {
     "portfolio": "portfolio",
@@ -43,6 +49,21 @@ MACROS = [
     ("CYTHON_SMALL_CODE", '__attribute__((optimize("O0")))'),
 ]
 CORES = os.cpu_count() or 1
+FINDER_NAME = "_sat_portfolio_editable"
+FINDER = """\
+import sys
+from importlib.machinery import PathFinder
+
+
+class Finder:
+    @staticmethod
+    def find_spec(name, path=None, target=None):
+        return PathFinder.find_spec(name, [{root!a}]) if name in {packages!a} else None
+
+
+sys.meta_path.append(Finder)
+"""
+"""Finds each of `FOLDERS` in the clone, by the last part of its package's name."""
 
 # Cython would spend a third of its time on searching its syntax trees for garbage.
 gc.set_threshold(500_000)
@@ -67,6 +88,40 @@ def runtime() -> Extension:
     return Extension(RUNTIME, [source], extra_compile_args=["-O1", "-g0"])
 
 
+class BuildWithBytecode(build_ext):
+    """Byte-compiles a clone, as pip does a copy that it installs.
+
+    Where Python may not write bytecode, as in many containers, each solve would otherwise compile
+    its modules anew, which takes several times as long as an easy formula. Python passes over the
+    bytecode of a source that has been edited since.
+    """
+
+    def run(self) -> None:
+        super().run()
+        if self.inplace:
+            for folder in FOLDERS.values():
+                compileall.compile_dir(folder, quiet=1)
+
+
+class EditableWithSmallFinder(editable_wheel):
+    """The finder of setuptools imports pathlib into every process, a tenth of an easy solve.
+
+    The method is not public. A setuptools that drops it installs its own finder, which works too.
+    """
+
+    def _select_strategy(self, *arguments: Any, **keywords: Any) -> Any:
+        if self.mode:
+            return super()._select_strategy(*arguments, **keywords)
+        return SmallFinder()
+
+
+class SmallFinder(nullcontext[None]):
+    def __call__(self, wheel: ZipFile, *built: object) -> None:
+        source = FINDER.format(root=str(Path(__file__).resolve().parent), packages=tuple(FOLDERS))
+        wheel.writestr(f"{FINDER_NAME}.py", source)
+        wheel.writestr(f"{FINDER_NAME}.pth", f"import {FINDER_NAME}\n")
+
+
 if __name__ == "__main__":
     if not hasattr(os, "fork"):
         sys.exit("Portfolio needs fork, which this system lacks. On Windows, install it in WSL.")
@@ -85,5 +140,6 @@ if __name__ == "__main__":
             "portfolio.training_data": ["*.csv", "*/*.csv", "*/*/*.csv", "*.md"],
         },
         ext_modules=cythonize([runtime(), *extensions()], nthreads=CORES, **CYTHON_OPTIONS),
+        cmdclass={"build_ext": BuildWithBytecode, "editable_wheel": EditableWithSmallFinder},
         options={"build_ext": {"parallel": CORES}},
     )

@@ -83,7 +83,9 @@ signal.pause()
 def test_without_fork_the_installation_says_so():
     script = """
 import os, runpy, sys, unittest.mock
-sys.modules.update(dict.fromkeys(["setuptools", "Cython.Build"], unittest.mock.Mock()))
+commands = ["setuptools.command.build_ext", "setuptools.command.editable_wheel"]
+builder = unittest.mock.Mock(build_ext=object, editable_wheel=object)
+sys.modules.update(dict.fromkeys(["setuptools", "Cython.Build", *commands], builder))
 del os.fork
 runpy.run_path("setup.py", run_name="__main__")
 """
