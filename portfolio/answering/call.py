@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from itertools import islice
 from operator import index
-from typing import TYPE_CHECKING, NamedTuple
 
-from portfolio.answering.first_try import FIRST_TRY_BYTES, IN_PROCESS, first_try, is_small
+from portfolio.answering.first_try import FIRST_TRY, first_try, first_try_bytes, is_small
 from portfolio.backends.interface import MAX_SEED, UNKNOWN, UNSAT, Outcome
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
@@ -17,6 +16,7 @@ from portfolio.files import AnyPath
 from portfolio.formula.cnf import MAX_VARIABLES, Formula
 from portfolio.formula.objects import instance_of
 from portfolio.formula.reader import Problem, read_problem
+from portfolio.hints import TYPE_CHECKING, NamedTuple
 from portfolio.processes import machine
 from portfolio.solving.budget import MemoryBudget
 from portfolio.solving.member import Needs, backend_of
@@ -29,6 +29,9 @@ from portfolio.solving.strategy import Strategy
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula
     from portfolio.proofs.output import ProofOutput
+
+INCREMENTAL = "cadical"
+"""The backend that a result names for the incremental solver."""
 
 _ON_CLUSTERS = "cube-and-conquer"
 # They do not track which assumptions a refutation uses.
@@ -141,7 +144,7 @@ class Call:
         """The options for the portfolio's part in a series of calls, which keeps these limits."""
         self._strategy.prepare("sat")
         self._explanation = [
-            f"Portfolio picked {IN_PROCESS}, which keeps what it learns from one call to the next.",
+            f"Portfolio picked {INCREMENTAL}, which keeps what it learns from call to call.",
             "A call that takes long brings in the other members.",
         ]
         given = self.options
@@ -172,15 +175,15 @@ class Call:
         options, formula, started = self.options, numbering.formula, time.monotonic()
         if (options.proof, options.backend, options.model) != (None, None, None):
             return False
-        if not is_small(formula) or not self.memory.has_room_for(FIRST_TRY_BYTES):
+        if not is_small(formula) or not self.memory.has_room_for(first_try_bytes(formula)):
             return False
         outcome = first_try(formula, numbering.assumptions, index(options.seed), self.checkpoint)
         if outcome.status == UNKNOWN:
             return False
-        seconds = round(time.monotonic() - started, 4)
-        self.result.schedule = [{"member": IN_PROCESS, "backend": IN_PROCESS, "seconds": seconds}]
-        self._explanation = [f"Portfolio picked {IN_PROCESS} for a first try in this process."]
-        self._record(IN_PROCESS, outcome, numbering)
+        name, seconds = FIRST_TRY.name, round(time.monotonic() - started, 4)
+        self.result.schedule = [{"member": name, "backend": name, "seconds": seconds}]
+        self._explanation = [f"Portfolio picked {name} for a first try in this process."]
+        self._record(name, outcome, numbering)
         return True
 
     def _record(self, backend: str, outcome: Outcome, numbering: Numbering) -> None:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from operator import index
 
-from portfolio.answering.call import Options
-from portfolio.answering.first_try import IN_PROCESS
+from portfolio.answering.call import INCREMENTAL, Options
 from portfolio.answering.growing import Extent, GrowingFormula
 from portfolio.answering.race import History, Race
 from portfolio.backends.parts.incremental.interface import Watch, new_solver
@@ -43,7 +42,7 @@ class StagedSolver:
     ) -> None:
         """The options are for the portfolio. Limits come from the check of each call."""
         self.formula = GrowingFormula()
-        self.backend = IN_PROCESS
+        self.backend = INCREMENTAL
         """The one that gave the last answer."""
         self._options, self._observer, self._memory = options, observer or Observer(), memory
         self._store, self._with_proof = self.formula.store, with_proof
@@ -82,7 +81,7 @@ class StagedSolver:
             self._is_busy = True
             check()
             self._load(check)
-            self._assumed, self._check, self.backend = assumed, check, IN_PROCESS
+            self._assumed, self._check, self.backend = assumed, check, INCREMENTAL
             started = time.monotonic()
             stays_alone = bool(budget) or self._with_proof
 

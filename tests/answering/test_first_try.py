@@ -3,16 +3,19 @@
 import random
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import portfolio
 from portfolio.answering import call
+from portfolio.answering.first_try import first_try, first_try_bytes
 from tests.support import (
     SCALE,
     minisat_satisfiable,
     mixed_formula,
+    pigeonhole,
     random_clause,
     random_ksat,
     satisfies,
@@ -35,7 +38,7 @@ def is_right(seed):
     return set(core) <= set(assumed) and not minisat_satisfiable(clauses + units)
 
 
-def test_small_formulas_are_answered_rightly_from_threads(either_route, no_members, capfd):
+def test_small_formulas_are_answered_rightly_from_threads(no_members, capfd):
     handler = signal.getsignal(signal.SIGINT)
     with ThreadPoolExecutor(4) as pool:
         assert all(pool.map(is_right, range(100 * SCALE)))
@@ -45,14 +48,35 @@ def test_small_formulas_are_answered_rightly_from_threads(either_route, no_membe
 def test_the_result_tells_who_answered(no_members):
     result = portfolio.solve(np.array([[1, 2], [-1, -1]]), explain=True, memory=100, jobs=1)
     assert (result.model, result.core, result.reason) == ([-1, 2], None, None)
-    assert [(each["member"], each["backend"]) for each in result.schedule] == [("cadical",) * 2]
+    ran = [(each["member"], each["backend"]) for each in result.schedule]
+    assert ran == [("vsids-glucose", "vsids-glucose")]
     assert f"picked {result.backend} " in result.explanation[0]
     assert result.stats["conflicts"] == 0 < result.seconds
 
 
 def test_limits_that_are_spent_give_no_answer():
     assert portfolio.solve([[1]], timeout=0).reason == "the time limit was reached"
-    assert not call.MemoryBudget(30).has_room_for(call.FIRST_TRY_BYTES)
+    assert not call.MemoryBudget(30).has_room_for(first_try_bytes(portfolio.Formula([[1]])))
+
+
+@pytest.mark.parametrize(
+    ("clauses", "status"),
+    [([], "SAT"), ([[]], "UNSAT"), ([[1, 2], []], "UNSAT"), ([[1, -1], [2, 2]], "SAT")],
+)
+def test_degenerate_formulas_are_answered(no_members, clauses, status):
+    assert portfolio.solve(clauses).status == status
+
+
+def test_a_hard_formula_gets_the_same_bounded_work_each_time():
+    formula = portfolio.Formula(pigeonhole(13, 12))
+    first, second = (first_try(formula, (), 0, lambda: None) for _ in range(2))
+    assert first == second and first.status == "UNKNOWN" and first.stats["ticks"] < 2_000_000
+
+
+def test_the_check_can_end_the_search():
+    check = Mock(side_effect=[None, KeyboardInterrupt])
+    with pytest.raises(KeyboardInterrupt):
+        first_try(portfolio.Formula(pigeonhole(13, 12)), (), 0, check)
 
 
 def test_a_false_model_does_not_leave(monkeypatch):
