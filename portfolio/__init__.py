@@ -4,9 +4,9 @@ The names in `__all__` are the whole public interface. Every sub-package is inte
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from portfolio.errors import InputError, PortfolioError, UsageError, WrongAnswerError
+from portfolio.hints import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from portfolio.answering.batch import batch

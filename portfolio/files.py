@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
 from io import FileIO
-from typing import TYPE_CHECKING, Any, BinaryIO
 
 from portfolio.errors import InputError, UsageError
+from portfolio.hints import TYPE_CHECKING, Any, BinaryIO
 
 if TYPE_CHECKING:
     from pathlib import Path

@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
 
 from portfolio.answering.call import Call, Options
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath
 from portfolio.formula.cnf import signed_literals
+from portfolio.hints import TYPE_CHECKING, Any
 from portfolio.processes.worker import owns_workers
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer, Stopped

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple
 
 from portfolio.backends.parameters import Parameter, Settings
 from portfolio.formula.cnf import Formula
+from portfolio.hints import TYPE_CHECKING, Any, Final, Literal, NamedTuple
 from portfolio.processes.worker import Stats as Stats
 from portfolio.proofs.writer import ProofWriter
 

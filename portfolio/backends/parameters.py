@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
 
 from portfolio.errors import UsageError, nearest_name, unknown_name
+from portfolio.hints import Any, NamedTuple
 
 Value = bool | int | float | str
 # Each value has the type that its parameter declares.

@@ -2,11 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
 
 from portfolio.backends.interface import OPTIMUM, SAT, UNKNOWN, UNSAT, Status
 from portfolio.commands.terminal import printable
 from portfolio.formula.cnf import signed_literals
+from portfolio.hints import Any, NamedTuple
 from portfolio.solving.result import Result, cost_text
 
 EXIT_CODES = {SAT: 10, UNSAT: 20, OPTIMUM: 30, UNKNOWN: 0}
@@ -18,6 +18,7 @@ _ANSWER_WORDS = {
 }
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 _LINE_WIDTH = 78
+_LINES_PER_BLOCK = 500
 
 
 class Printer(NamedTuple):
@@ -61,11 +62,15 @@ def print_numbers(numbers: list[int]) -> None:
 
 
 def _print_lines(count: int, highest: int, between: Callable[[int, int], list[int]]) -> None:
-    """Takes the numbers a line at a time, since a model may have millions."""
+    """Takes the numbers in blocks, since a model may have millions and the output no buffer."""
     per_line = (_LINE_WIDTH - len("v 0")) // (len(str(highest)) + 2)
-    for first in range(0, max(count, 1), per_line):
-        last = min(first + per_line, count)
-        sys.stdout.write(f"v {' '.join(map(str, between(first, last) + [0] * (last == count)))}\n")
+    per_block, line = per_line * _LINES_PER_BLOCK, f"v{' %d' * per_line}\n"
+    # The last line holds the final 0 too, and at least one number if there is any.
+    in_full_lines = max(count - 1, 0) // per_line * per_line
+    for first in range(0, in_full_lines, per_block):
+        numbers = between(first, min(first + per_block, in_full_lines))
+        sys.stdout.write(line * (len(numbers) // per_line) % tuple(numbers))
+    sys.stdout.write(f"v {' '.join(map(str, [*between(in_full_lines, count), 0]))}\n")
 
 
 def summary(result: Result) -> Iterator[str]:

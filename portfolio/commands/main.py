@@ -10,11 +10,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib import import_module
 from keyword import iskeyword
-from typing import NoReturn
 
 from portfolio import __version__
 from portfolio.commands.parser import Parser
 from portfolio.errors import PortfolioError, UsageError
+from portfolio.hints import NoReturn
 
 COMMANDS = {
     "solve": "solve a CNF formula or a MaxSAT instance",
@@ -115,6 +115,8 @@ def run() -> NoReturn:
 
 def run_program(main: Callable[[Sequence[str]], int]) -> NoReturn:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    # Nothing here is translated, but argparse would import `locale` and search for catalogues.
+    vars(argparse)["_"] = lambda message: message
     for stream in (sys.stdout, sys.stderr):
         # A file name need not be valid text.
         if hasattr(stream, "reconfigure"):
@@ -134,7 +136,20 @@ def run_program(main: Callable[[Sequence[str]], int]) -> NoReturn:
     except (OSError, MemoryError) as error:
         print(f"portfolio: {str(error) or 'out of memory'}", file=sys.stderr)
         code = _abandon_output(1)
-    # Spares Python its search for garbage at exit, a tenth of the time of an easy solve.
+    _exit(code)
+
+
+def _exit(code: int) -> NoReturn:
+    """Python would take its modules apart one by one, for a tenth of the time of an easy solve.
+
+    That is skipped unless something may be waiting for the end: a thread, an exit handler or a
+    profiler. Our own files are closed by now.
+    """
+    if sys.modules.keys().isdisjoint(("threading", "atexit", "cProfile")):
+        with suppress(OSError):
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            os._exit(code)
     gc.freeze()
     sys.exit(code)
 

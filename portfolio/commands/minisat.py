@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
-from typing import NoReturn
 
 from portfolio import __version__
 from portfolio.backends.interface import MAX_SEED, UNSAT
@@ -16,6 +15,7 @@ from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import StatusLine
 from portfolio.errors import UsageError
 from portfolio.files import cannot, is_same_file, is_stream
+from portfolio.hints import NoReturn
 from portfolio.proofs.output import require_no_formula
 
 # They steer MiniSat's own heuristics.

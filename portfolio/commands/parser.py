@@ -5,9 +5,9 @@ import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 from portfolio.errors import unknown_name
+from portfolio.hints import Any
 
 _WIDEST = 100
 

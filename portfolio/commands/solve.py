@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from types import FrameType
-from typing import TYPE_CHECKING
 
 from portfolio.answering.call import Call, Options
 from portfolio.answering.solve import Recorder, solve_into
@@ -24,6 +23,7 @@ from portfolio.commands.arguments import (
 )
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import StatusLine
+from portfolio.hints import TYPE_CHECKING
 from portfolio.processes.worker import suspended_together
 from portfolio.solving.result import Result, cost_text
 from portfolio.solving.runner import Observer, Stopped

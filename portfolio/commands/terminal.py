@@ -6,7 +6,8 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Self
+
+from portfolio.hints import Self
 
 _FIRST_DELAY = 0.5
 _REDRAW_INTERVAL = 0.2
@@ -99,6 +100,8 @@ class Activity:
 
 def printable(text: str) -> str:
     """Keeps a name from breaking a line or steering the terminal."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 from portfolio.errors import InputError
 from portfolio.formula.cnf import Formula, FormulaBuilder
+from portfolio.hints import Any
 
 
 def conjunction(*formulas: Formula) -> Formula:

@@ -7,12 +7,12 @@ finds a large counter, so the cardinality constraints travel with the formula, f
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.errors import WrongAnswerError
 from portfolio.formula.building import conjunction
 from portfolio.formula.cnf import Formula, first_falsified, of_same_kind, with_variables
 from portfolio.formula.normalize import normalized
+from portfolio.hints import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from portfolio.formula.encodings import AtMost

@@ -14,11 +14,11 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.errors import InputError
 from portfolio.formula.cnf import Formula, offset_view, with_variables
 from portfolio.formula.dimacs_parser import Header, Parser
+from portfolio.hints import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from portfolio.formula.encodings import AtMost

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 from portfolio.errors import InputError
 from portfolio.files import unpacked_suffix
@@ -10,6 +9,7 @@ from portfolio.formula import limits
 from portfolio.formula.cnf import MAX_SIZE, MAX_VARIABLES, Formula
 from portfolio.formula.normalize import has_empty_clause
 from portfolio.formula.scanner import Scanner
+from portfolio.hints import NamedTuple
 
 _LINE_END = re.compile(rb"[\r\n]")
 _JUDGED_WORDS = 8

@@ -1,6 +1,6 @@
 """How far input may outgrow its content. These limits stop a decompression bomb early."""
 
-from typing import NamedTuple
+from portfolio.hints import NamedTuple
 
 
 class Allowance(NamedTuple):

@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Iterable, Iterator
 from io import IOBase
-from typing import TYPE_CHECKING, Any
 
 from portfolio.errors import InputError
 from portfolio.formula.building import whole_number
 from portfolio.formula.cnf import Formula, is_misread_as_items
+from portfolio.hints import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
 
 from portfolio.errors import InputError
 from portfolio.files import CNF_SUFFIXES, AnyPath, unpacked_suffix
@@ -12,6 +11,7 @@ from portfolio.formula.cnf import Formula
 from portfolio.formula.dialect_parser import DialectParser, Query
 from portfolio.formula.dimacs_parser import Parser
 from portfolio.formula.streams import BLOCK_SIZE, display_name, open_unpacked, text_blocks
+from portfolio.hints import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula
@@ -27,6 +27,7 @@ _LOOKALIKES = {
 # The first line that starts in one of these ways tells CNF from WCNF.
 _TELLING_LINE = rb"(?i)[\r\n][ \t]*(p[ \t]+\w+|h[ \t]|-)"
 _MAX_UNTOLD_BYTES = 64 << 20
+_USUAL_COMMENT_BYTES = 8192
 
 
 class Problem(NamedTuple):
@@ -144,7 +145,7 @@ def _look_ahead(texts: Iterator[bytes]) -> tuple[list[bytes], bytes]:
     seen, size, before = [], 0, b"\n"
     for text in texts:
         seen.append(text)
-        if not size and text.startswith(b"p cnf"):
+        if not size and _opens_as_cnf(text):
             return seen, b"p cnf"
         if found := re.search(_TELLING_LINE, before + text):
             return seen, found[1].lower()
@@ -152,6 +153,13 @@ def _look_ahead(texts: Iterator[bytes]) -> tuple[list[bytes], bytes]:
         if size > _MAX_UNTOLD_BYTES:
             break
     return seen, b""
+
+
+def _opens_as_cnf(text: bytes) -> bool:
+    """The usual case, which is told in less time than it takes to compile the pattern."""
+    before, header, _ = text[:_USUAL_COMMENT_BYTES].partition(b"p cnf")
+    *lines, indent = before.replace(b"\r", b"\n").split(b"\n")
+    return bool(header) and not indent and all(line[:1] in b"c" for line in lines)
 
 
 def _whole_words(blocks: Iterable[bytes]) -> Iterator[bytes]:

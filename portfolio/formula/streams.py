@@ -7,11 +7,11 @@ import select
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, Any, BinaryIO, cast
 
 from portfolio.errors import InputError
 from portfolio.files import AnyPath, cannot, zstandard
 from portfolio.formula import limits
+from portfolio.hints import Any, BinaryIO
 
 BLOCK_SIZE = 1 << 20
 _DICTIONARY_ERRORS = ("Memory usage limit exceeded", "Frame requires too much memory for decoding")
@@ -135,7 +135,7 @@ def _decompressor(layer: _Layer, name: str) -> io.IOBase | None:
     if layer.signature.startswith(b"\x1f\x8b"):
         from gzip import GzipFile
 
-        return GzipFile(fileobj=cast(IO[bytes], layer))
+        return GzipFile(fileobj=layer)
     if layer.signature.startswith(b"BZh"):
         from bz2 import BZ2Decompressor
 

@@ -7,13 +7,18 @@ would release it. So code that runs in a worker imports what it needs at the top
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
 
-_Loader = TypeVar("_Loader", bound=Callable[[], object])
+from portfolio.hints import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    _Loader = TypeVar("_Loader", bound=Callable[[], object])
+
 _pending: list[Callable[[], object]] = []
 
 
-def slow_import(loader: _Loader) -> _Loader:
+def slow_import(loader: "_Loader") -> "_Loader":
     """Marks a function that imports a library which is too slow to load in case it is needed.
 
     A process with a single thread has no lock to pass on, so it leaves the import to the rare

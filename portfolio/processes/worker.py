@@ -15,9 +15,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from types import GeneratorType
-from typing import Any
 
 from portfolio.errors import PortfolioError, WrongAnswerError
+from portfolio.hints import Any
 from portfolio.native.forking import Child, end_children, living_children
 from portfolio.native.forking import owns_workers as owns_workers
 from portfolio.processes import tree

@@ -8,11 +8,11 @@ model that was trained on a user's formulas may know a better member, and a long
 import math
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from portfolio.backends.interface import Backend
 from portfolio.files import AnyPath
 from portfolio.formula.cnf import Formula
+from portfolio.hints import TYPE_CHECKING
 from portfolio.solving.member import (
     COMMAND,
     FALLBACK,

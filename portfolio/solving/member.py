@@ -1,13 +1,13 @@
 """A member of the portfolio: a backend with settings."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.backends.execute import execute
 from portfolio.backends.interface import Backend, Objective, Outcome, Task
 from portfolio.backends.parameters import Value, resolve
 from portfolio.backends.registry import get_backend
 from portfolio.formula.cnf import Formula
+from portfolio.hints import TYPE_CHECKING, Any, NamedTuple
 from portfolio.processes.worker import Report, Worker
 from portfolio.proofs.writer import ProofWriter
 

@@ -1,10 +1,10 @@
 """The answer to one call of `solve`."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 from portfolio.backends.interface import UNKNOWN, Status
 from portfolio.formula.cnf import signed_literals
+from portfolio.hints import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from portfolio.formula.scaling import Cost

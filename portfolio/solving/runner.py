@@ -3,13 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.backends.execute import check_outcome
 from portfolio.backends.interface import UNKNOWN, UNSAT, Outcome, Stats
 from portfolio.errors import InputError, WrongAnswerError
 from portfolio.files import Draft
 from portfolio.formula.cnf import Formula
+from portfolio.hints import TYPE_CHECKING, Any, NamedTuple
 from portfolio.processes.worker import Worker, kill_all, wait
 from portfolio.solving.budget import MemoryBudget
 from portfolio.solving.member import Member, backend_of, outcome_of, start_member

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from portfolio.errors import UsageError, WrongAnswerError
 from portfolio.files import AnyPath
@@ -17,6 +16,7 @@ from portfolio.formula.constraints import (
 from portfolio.formula.normalize import renumbered
 from portfolio.formula.objects import instance_of
 from portfolio.formula.reader import read_instance
+from portfolio.hints import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from portfolio.formula.weighted import WeightedFormula

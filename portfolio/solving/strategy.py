@@ -7,12 +7,12 @@ forecast gives them in stages, and the last stage is followed to the end.
 import math
 import os
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
 
 from portfolio.backends.execute import requested_settings, require_abilities, require_problem
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath
+from portfolio.hints import TYPE_CHECKING, Any
 from portfolio.solving.forecast import Forecast
 from portfolio.solving.member import Member, Needs, backend_of
 from portfolio.solving.planning.chances import Chances

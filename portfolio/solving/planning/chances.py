@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from math import inf
 from types import MappingProxyType
-from typing import NamedTuple
 
+from portfolio.hints import NamedTuple
 from portfolio.solving.member import Member
 
 # Reading the features and starting a member both cost about this much.

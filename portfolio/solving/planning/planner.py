@@ -8,8 +8,8 @@ and Golovin 2008), given that the turns so far found none. The constants were fi
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import inf
 from types import MappingProxyType
-from typing import NamedTuple
 
+from portfolio.hints import NamedTuple
 from portfolio.solving.member import Member
 from portfolio.solving.planning.chances import Chances
 from portfolio.solving.planning.posterior import Posterior, point_of, time_of

@@ -1,11 +1,11 @@
 """What an incremental solver can do, by either way into python-sat."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Protocol
 
 from portfolio.backends.complete.bundled import library
 from portfolio.backends.parts.incremental.direct import DirectSolver
 from portfolio.formula.cnf import Formula
+from portfolio.hints import Protocol
 
 # Only where it is needed, since python-sat's classes are slow to import.
 if library.DIRECT_LIBRARY is None:
