@@ -1,12 +1,16 @@
 """The features of whatever users pass as a formula."""
 
+import os
+
 from portfolio.features.description import describe, groups_for
 from portfolio.features.extract import Measurement, extract
 from portfolio.formula.cnf import Formula
+from portfolio.formula.objects import instance_of
+from portfolio.formula.reader import read_instance
 from portfolio.formula.weighted import WeightedFormula
 from portfolio.solving.budget import MemoryBudget
 from portfolio.solving.maxsat.reduction import Reduction
-from portfolio.solving.sources import Numbering, Source, as_instance
+from portfolio.solving.sources import Numbering, Source
 
 # What describing a random formula takes for each literal. Structured ones take less.
 _SECONDS, _BYTES = 5e-7, 50
@@ -15,7 +19,9 @@ _LEAST_SECONDS, _MOST_SECONDS = 0.2, 2.0
 
 def extract_features(formula: Source, *, maxsat: bool = False) -> Measurement:
     """`features` maps each name to a number or None, and `seconds` each group to its cost."""
-    return extract(without_gaps(as_instance(formula, maxsat)))
+    if isinstance(formula, str | os.PathLike):
+        return extract(without_gaps(read_instance(formula, maxsat=maxsat)))
+    return extract(without_gaps(instance_of(formula, maxsat)))
 
 
 def without_gaps(instance: Formula | WeightedFormula) -> Formula | WeightedFormula:

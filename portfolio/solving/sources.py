@@ -1,7 +1,6 @@
-"""Turns what users pass as a formula into one that backends can take."""
+"""Numbers the variables of a user's formula as backends need them, and translates answers back."""
 
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from portfolio.errors import UsageError, WrongAnswerError
 from portfolio.files import AnyPath
@@ -14,31 +13,12 @@ from portfolio.formula.constraints import (
     with_user_variables,
 )
 from portfolio.formula.normalize import renumbered
-from portfolio.formula.objects import instance_of
-from portfolio.formula.reader import read_instance
-from portfolio.hints import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from portfolio.formula.weighted import WeightedFormula
 
 Source = AnyPath | Formula | Iterable[Iterable[int]]
 
 # Backends size their arrays by the highest variable, which is wasteful beyond this.
 _SPARSE_SLACK = 100_000
 _SPARSE_FACTOR = 4
-
-
-def as_instance(
-    source: Source,
-    maxsat: bool = False,
-    strict: bool = False,
-    warn: Callable[[str], None] = lambda message: None,
-    checkpoint: Callable[[], None] = lambda: None,
-) -> "Formula | WeightedFormula":
-    """With `maxsat`, the clauses of a CNF are soft."""
-    if isinstance(source, str | os.PathLike):
-        return read_instance(source, maxsat=maxsat, strict=strict, warn=warn, checkpoint=checkpoint)
-    return instance_of(source, maxsat)
 
 
 def gapless_numbers(parts: Sequence[Formula], also: Iterable[int] = ()) -> dict[int, int] | None:
