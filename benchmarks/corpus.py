@@ -5,6 +5,7 @@ A column `expected` may give SAT or UNSAT.
 
 import argparse
 import csv
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,9 +14,13 @@ class Entry(NamedTuple):
     path: Path
     origin: str
     sha256: str
-    is_hard: bool
-    """Whether the index says that Kissat leaves it unsolved, or gives no time."""
+    kissat_seconds: float
+    """Infinite if the index says that Kissat leaves it unsolved, or gives no time."""
     expected: str | None
+
+    @property
+    def is_hard(self) -> bool:
+        return self.kissat_seconds == math.inf
 
     @property
     def family(self) -> str:
@@ -39,7 +44,7 @@ def read_index(arguments: argparse.Namespace) -> list[Entry]:
             folder / row["family"] / row["file"],
             row["origin"],
             row["sha256"],
-            ">" in row["kissat_s"] or row["kissat_s"] == "?",
+            math.inf if row["kissat_s"].startswith((">", "?")) else float(row["kissat_s"]),
             row["expected"] if row.get("expected") in ("SAT", "UNSAT") else None,
         )
         for row in rows

@@ -1,4 +1,4 @@
-"""What solving costs before any search: start-up, reading, and consulting the model."""
+"""What an easy formula takes beyond Kissat's time, and what reading and planning cost."""
 
 import argparse
 import re
@@ -6,9 +6,10 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
-from benchmarks.harness import SOLVE, peer, print_table, time_command
+from benchmarks.corpus import read_index
+from benchmarks.harness import PORTFOLIO, peer, print_table, race, time_command
 from portfolio.features.extract import extract
 from portfolio.formula.reader import read
 from portfolio.formula.writer import write_dimacs
@@ -19,13 +20,26 @@ from portfolio.solving.selector.selector import consult
 
 Row = tuple[str, float, str, float | str]
 
+_KISSAT = "Kissat"
+_LIMIT = 10
 
-def start_up(folder: Path) -> Row:
-    (trivial := folder / "trivial.cnf").write_text("p cnf 2 2\n1 2 0\n-1 0\n")
-    commands = ([*SOLVE[:2], str(trivial)], [sys.executable, "-c", "import numpy"])
-    rounds = [[time_command(command, 10).seconds for command in commands] for _ in range(41)]
-    ours, numpy = map(median, zip(*rounds, strict=True))
-    return "a trivial formula (s)", ours, "`import numpy`", numpy
+
+def easy_formulas(commands: dict[str, list[str]], files: list[Path], rounds: int) -> None:
+    """Whole processes that print their models, in turns. A formula counts with its median."""
+    runs = [[race(commands, file, _LIMIT) for _ in range(rounds)] for file in files]
+    if not all(run.answer for rows in runs for row in rows for run in row.values()):
+        sys.exit("a run gave no answer")
+    table = []
+    for clock, field in (("wall", "seconds"), ("processor", "cpu_seconds")):
+        times = {
+            name: [median(getattr(row[name], field) for row in rows) for rows in runs]
+            for name in commands
+        }
+        for name, own in times.items():
+            more = [ours - theirs for ours, theirs in zip(own, times[_KISSAT], strict=True)]
+            table.append((name, clock, mean(own), median(own), mean(more), median(more)))
+    differences = ("mean difference", "median difference")
+    print_table((f"{len(files)} easy formulas (s)", "time", "mean", "median", *differences), table)
 
 
 def reading(folder: Path, kissat: list[str]) -> list[Row]:
@@ -60,11 +74,30 @@ def consulting() -> Row:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kissat", default="kissat", help="Kissat's command")
-    kissat = peer(parser.parse_args().kissat)
-    with tempfile.TemporaryDirectory() as folder:
-        rows = [start_up(Path(folder)), *reading(Path(folder), kissat), consulting()]
-    print_table(("median of", "Portfolio", "peer", "peer's figure"), rows)
+    add = parser.add_argument
+    add("--index", type=Path, help="the table of formulas; without it, time reading and planning")
+    add("--corpus", type=Path, help="holds FAMILY/FILE (default: cnf beside it)")
+    add("--count", type=int, help="take only so many formulas, lowest hash first")
+    add("--easy", type=float, default=0.1, help="the most seconds that the index may give Kissat")
+    add("--rounds", type=int, default=3, help="runs of each command on each formula")
+    add("--kissat", default="kissat", help="Kissat's command")
+    add("--also", action="append", default=[], metavar="COMMAND", help="such as an earlier release")
+    arguments = parser.parse_args()
+    kissat = peer(arguments.kissat)
+    if arguments.index is None:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = [*reading(Path(folder), kissat), consulting()]
+        return print_table(("median of", "Portfolio", "peer", "peer's figure"), rows)
+    commands = {
+        _KISSAT: [*kissat, "-q"],
+        "portfolio solve": [*PORTFOLIO, "solve"],
+        "portfolio solve --jobs 1": [*PORTFOLIO, "solve", "--jobs", "1"],
+        **{command: peer(command) for command in arguments.also},
+    }
+    files = [each.path for each in read_index(arguments) if each.kissat_seconds <= arguments.easy]
+    if not files:
+        sys.exit("the index has no formula that is so easy")
+    easy_formulas(commands, files[: arguments.count], arguments.rounds)
 
 
 if __name__ == "__main__":
