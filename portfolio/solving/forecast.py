@@ -6,6 +6,7 @@ model that was trained on a user's formulas may know a better member, and a long
 """
 
 import math
+import sys
 import time
 from collections.abc import Iterator
 
@@ -32,12 +33,16 @@ if TYPE_CHECKING:
 Stage = tuple[Chances, float]
 """And the seconds for which they hold, which are infinite in the last stage."""
 
+CONSULTING_SECONDS = 0.04
+"""What a process of its own spends on imports, the model and planning if it has to measure."""
+
 # Each takes over if the one before it dies. Kissat takes no assumptions.
 _FALLBACKS = (FALLBACK, *(Member(name, name, {}) for name in ("cadical", "vsids-glucose")))
 # After so many first tries, about half a second, idle cores cost more than starting members does.
 _IDLE_TRIES = 32
 # A member that gets less than one part in so many of a core is taken to be waiting for something.
 _MOST_LOAD = 8
+_SHORTEST_WAIT = 0.005
 
 
 class Forecast:
@@ -102,6 +107,9 @@ class Forecast:
         self._opened = self.favourite(instance)
         if self._opened:
             yield from self._alone(runner, *self._opened, unit)
+        elif self.problem == "sat" and not _is_selector_imported():
+            # Loading it is then part of the price of measuring, so the try lasts that much longer.
+            yield from self._alone(runner, self._first_try(), unit + CONSULTING_SECONDS, unit)
         else:
             yield Chances.of_one(self._first_try()), unit
         yield self._selected(runner, instance, unit), math.inf
@@ -118,7 +126,7 @@ class Forecast:
         left = seconds = max(seconds, unit)
         end = time.monotonic() + min(_MOST_LOAD * seconds, runner.seconds_left() / 2)
         while left > 0 and member.name not in runner.gone and time.monotonic() < end:
-            yield Chances.of_one(member), min(max(left, unit), end - time.monotonic())
+            yield Chances.of_one(member), min(max(left, _SHORTEST_WAIT), end - time.monotonic())
             worker = runner.workers.get(member.name)
             left = seconds - worker.cpu_seconds if worker and not worker.finished else 0
 
@@ -158,6 +166,10 @@ class Forecast:
             lines += [*choice.reasons(), choice.schedule(self.fallbacks[0])]
         name = self._first_try().name
         return lines or [f"Portfolio picked {name} for a brief first try, before measuring."]
+
+
+def _is_selector_imported() -> bool:
+    return "portfolio.solving.selector.selector" in sys.modules
 
 
 def _commands_in(path: AnyPath) -> dict[str, Backend]:

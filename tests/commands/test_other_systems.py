@@ -28,7 +28,9 @@ for name in ("sched_getaffinity", "O_TMPFILE", "memfd_create"):
     vars(os).pop(name, None)
 del time.clock_gettime
 from portfolio.answering import call
-call.first_try_seconds = lambda literals: 1e-4
+from portfolio.solving import forecast
+call.first_try_seconds, call.is_small = lambda literals: 1e-4, lambda formula: False
+forecast.CONSULTING_SECONDS = 0
 from portfolio.commands.main import run
 run()
 """

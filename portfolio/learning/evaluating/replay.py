@@ -13,9 +13,6 @@ from portfolio.solving.planning.planner import Clock, Planner
 from portfolio.solving.selector.model import Features, Model
 from portfolio.solving.selector.selector import consult
 
-CONSULTING_SECONDS = 0.04
-"""What a process of its own spends on imports, the model and planning if it has to measure."""
-
 Step = str | tuple[str, float]
 """A group of features, or a member and its seconds."""
 

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portfolio.learning.evaluating.replay import CONSULTING_SECONDS, Replayed
+from portfolio.learning.evaluating.replay import Replayed
 from portfolio.learning.runs.dataset import Dataset
+from portfolio.solving.forecast import CONSULTING_SECONDS
 from portfolio.solving.selector.model import Model
 from portfolio.solving.selector.stored import Opening
 

@@ -11,10 +11,11 @@ from portfolio.backends.descriptions import solve_flags
 from portfolio.learning.evaluating.cross_validation import out_of_fold, without
 from portfolio.learning.evaluating.intervals import Interval, repeat_interval
 from portfolio.learning.evaluating.policy_search import train_model
-from portfolio.learning.evaluating.replay import CONSULTING_SECONDS, Replayed, replay
+from portfolio.learning.evaluating.replay import Replayed, replay
 from portfolio.learning.retraining.opening import with_opening
 from portfolio.learning.retraining.real_solves import Flags, Timings, unnamed_file
 from portfolio.learning.runs.dataset import PENALTY, Dataset, Floats, folds_by_instance
+from portfolio.solving.forecast import CONSULTING_SECONDS
 from portfolio.solving.member import COMMAND
 from portfolio.solving.selector.model import Model
 from portfolio.solving.selector.model_file import model_bytes
