@@ -52,3 +52,9 @@ def documented_route(monkeypatch):
     """As with a python-sat whose library hides the solvers' symbols."""
     monkeypatch.setattr(library, "DIRECT_LIBRARY", None)
     monkeypatch.setattr(interface, "WrappedSolver", wrapped.WrappedSolver, raising=False)
+
+
+@pytest.fixture(params=["direct", "documented"])
+def either_route(request):
+    if request.param == "documented":
+        request.getfixturevalue("documented_route")

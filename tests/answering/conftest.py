@@ -3,12 +3,6 @@ import pytest
 from portfolio.answering import race
 
 
-@pytest.fixture(params=["direct", "documented"])
-def either_route(request):
-    if request.param == "documented":
-        request.getfixturevalue("documented_route")
-
-
 @pytest.fixture
 def impatient(monkeypatch):
     """The portfolio joins a call at its first watch."""

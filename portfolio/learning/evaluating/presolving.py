@@ -32,17 +32,15 @@ class PresolvingPolicy(NamedTuple):
 class Presolving:
     """Fitted on `known` for one policy, it can replay `new` under any that asks for no more."""
 
-    def __init__(
-        self, known: Dataset, new: Dataset, policy: PresolvingPolicy, seed: int = 0
-    ) -> None:
+    def __init__(self, known: Dataset, new: Dataset, policy: PresolvingPolicy) -> None:
         self._known, self._new, self._times = known, new, new.all_times
         scales, points = ranked(known, known.cheap_groups)
-        training, places = training_set(known, points, seed), placed(new, scales)
+        training, places = training_set(known, points, seed=0), placed(new, scales)
         self._training, weighting = training, ForestWeighting(training)
         self._weights = self._refined = weighting.predict(places).toarray()
         if policy.doubt is not None and len(known.cheap_groups) < len(known.groups):
             scales, all_points = ranked(known, known.groups)
-            full = ForestWeighting(training_set(known, all_points, seed))
+            full = ForestWeighting(training_set(known, all_points, seed=0))
             self._refined = (self._weights + full.predict(placed(new, scales)).toarray()) / 2
         self._spread = training.spread(weighting.predict(points) @ training.costs)
         self._scores = {}

@@ -41,10 +41,10 @@ def long_records(maxsat: bool = False) -> Records:
     return read_csv_folder(_shipped_folder(maxsat) / "long")
 
 
-def stored_records(data: AnyPath | None, maxsat: bool = False) -> Records:
-    """Those of a store, or for None the shipped ones of SAT or of MaxSAT."""
+def stored_records(data: AnyPath | None) -> Records:
+    """Those of a store, or for None the shipped ones of SAT."""
     if data is None:
-        return shipped_records(maxsat)
+        return shipped_records()
     with Store(data) as store:
         return store.load()
 

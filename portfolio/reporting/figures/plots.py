@@ -71,14 +71,13 @@ def axis(title: str, logarithmic: bool = False, **options: Any) -> Trace:
     return {"title": {"text": title}, "type": "log" if logarithmic else "linear", **options}
 
 
-def name_axis(names: Sequence[str], most: int = 24, downward: bool = True) -> Trace:
+def name_axis(names: Sequence[str], most: int = 24) -> Trace:
     """Positions with labels, since Plotly would take some names for numbers or dates."""
-    ends = [-0.5, len(names) - 0.5]
     return {
         "type": "linear",
         "tickvals": list(range(len(names))),
         "ticktext": [short(name, most) for name in names],
-        "range": ends[::-1] if downward else ends,
+        "range": [len(names) - 0.5, -0.5],
         "showgrid": False,
         "ticklabelstandoff": 4,
     }

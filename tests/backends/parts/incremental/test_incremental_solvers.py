@@ -9,11 +9,7 @@ from portfolio.backends.parts.incremental.interface import new_solver
 from portfolio.formula.cnf import Formula
 from tests.support import minisat_satisfiable, mixed_formula, random_clause, satisfies, signed
 
-
-@pytest.fixture(params=["direct", "documented"], autouse=True)
-def route(request):
-    if request.param == "documented":
-        request.getfixturevalue("documented_route")
+pytestmark = pytest.mark.usefixtures("either_route")
 
 
 def loaded(clauses):
