@@ -100,7 +100,7 @@ def test_no_function_that_a_fork_may_run_holds_an_import():
         "portfolio.formula.weighted": "loaded already if there is such a formula",
         "portfolio.backends.complete.dpll.tracer": "traces are not made in a fork",
         "portfolio.backends.parts.exchange.checking": "a connection is made in the parent",
-        "portfolio.backends": "the registry looks for plug-ins in the parent",
+        "portfolio.backends.outside": "the registry looks for plug-ins in the parent",
         "portfolio.backends.maxsat.rounding": "loaded with the reduction that needs it",
         "pysat.solvers": "loaded with the module if it will be needed",
     }
