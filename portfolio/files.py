@@ -24,6 +24,10 @@ _OTHER_ARCHIVE_SUFFIXES = (".7z", ".lz", ".lz4", ".zip")
 _SPREADSHEET_TRIGGERS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
+def path_list(paths: AnyPath | Iterable[AnyPath]) -> list[AnyPath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
 def find_instances(paths: Iterable[AnyPath]) -> list[Path]:
     """The named files, and the formulas below the named folders, each once."""
     from pathlib import Path

@@ -13,7 +13,7 @@ from portfolio.answering.journal import Journal, fingerprint
 from portfolio.answering.solve import Recorder, solve_into
 from portfolio.backends.interface import OPTIMUM, SAT, UNSAT
 from portfolio.errors import InputError, PortfolioError, UsageError
-from portfolio.files import AnyPath, find_instances, is_stream
+from portfolio.files import AnyPath, find_instances, is_stream, path_list
 from portfolio.solving.result import Result
 from portfolio.solving.runner import Observer
 
@@ -112,9 +112,7 @@ def batch(
         memory=memory,
         cluster=cluster,
     )
-    run = BatchRun(
-        [paths] if isinstance(paths, str | os.PathLike) else paths, options, against, warn
-    )
+    run = BatchRun(path_list(paths), options, against, warn)
     for _ in run.results(csv, progress):
         pass
     return run.batch

@@ -1,6 +1,5 @@
 """Which members suit a user's formulas, and why, without solving any."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from portfolio.errors import InputError, UsageError
 from portfolio.features.description import describe, groups_for
 from portfolio.features.extract import extract
-from portfolio.files import AnyPath, find_readable
+from portfolio.files import AnyPath, find_readable, path_list
 from portfolio.formula.cnf import Formula
 from portfolio.formula.reader import read_instance
 from portfolio.solving.forecast import Forecast
@@ -51,8 +50,7 @@ def recommend(
         errors.append(error)
         warn(f"skipped {error}")
 
-    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-    found = list(recommendations(listed, model, maxsat, warn, skip))
+    found = list(recommendations(path_list(paths), model, maxsat, warn, skip))
     if errors and not found:
         raise errors[0]
     return found

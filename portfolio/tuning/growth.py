@@ -11,14 +11,13 @@ from collections.abc import Iterable, Sequence
 
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
-from portfolio.files import AnyPath, find_instances
+from portfolio.files import AnyPath, find_instances, path_list
 from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.collecting.collection import (
     DEFAULT_CUTOFF,
     checked_seconds,
     collect_files,
     open_runs_pool,
-    path_list,
 )
 from portfolio.learning.runs.hosts import timing_hosts
 from portfolio.learning.runs.members import Candidate, candidates

@@ -16,13 +16,12 @@ from portfolio.backends.registry import (
     plugged_in,
 )
 from portfolio.errors import UsageError, unknown_name
-from portfolio.files import AnyPath, find_instances, is_same_file, require_writable
+from portfolio.files import AnyPath, find_instances, is_same_file, path_list, require_writable
 from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.collecting.collection import (
     DEFAULT_CUTOFF,
     checked_seconds,
     open_runs_pool,
-    path_list,
 )
 from portfolio.learning.runs.store import Store
 from portfolio.processes import machine

@@ -1,13 +1,12 @@
 """Fills a run store with the features and runs that it lacks."""
 
 import math
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from portfolio.errors import InputError, UsageError
-from portfolio.files import AnyPath, find_instances
+from portfolio.files import AnyPath, find_instances, path_list
 from portfolio.learning.callbacks import Progress, Warn
 from portfolio.learning.collecting.collector import Collector
 from portfolio.learning.collecting.turns import prepare_jobs
@@ -81,10 +80,6 @@ def collect_files(
     if not collector.seen:
         raise InputError("no formula could be read")
     return Collected(len(collector.seen), collector.new_runs, collector.skipped)
-
-
-def path_list(paths: AnyPath | Iterable[AnyPath]) -> list[AnyPath]:
-    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def checked_seconds(name: str, seconds: float) -> float:

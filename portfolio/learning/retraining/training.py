@@ -9,9 +9,9 @@ import numpy as np
 
 from portfolio.errors import InputError, UsageError
 from portfolio.features.extract import ALL_GROUP_NAMES
-from portfolio.files import AnyPath, find_instances, is_same_file, require_writable
+from portfolio.files import AnyPath, find_instances, is_same_file, path_list, require_writable
 from portfolio.learning.callbacks import Progress, Warn
-from portfolio.learning.collecting.collection import DEFAULT_CUTOFF, collect, path_list
+from portfolio.learning.collecting.collection import DEFAULT_CUTOFF, collect
 from portfolio.learning.evaluating.policy_search import FEWEST_INSTANCES, train_model
 from portfolio.learning.formats.transfer import shipped_for_training, stored_records
 from portfolio.learning.retraining.maxsat import MaxSatComparison, compare_maxsat
