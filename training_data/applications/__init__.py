@@ -1,0 +1,1 @@
+"""Formulas like the application tracks of recent SAT Competitions, made here for training."""
