@@ -129,6 +129,7 @@ if __name__ == "__main__":
         package_dir=FOLDERS,
         packages=[
             *FOLDERS,
+            "portfolio.training_data.applications",
             "portfolio.training_data.maxsat",
             *(f"portfolio.{name}" for name in find_packages("portfolio")),
         ],
@@ -138,6 +139,7 @@ if __name__ == "__main__":
             "portfolio.models": ["*.model", "*.weights", "*.toml", "*.md"],
             "portfolio.reporting": ["templates/*"],
             "portfolio.training_data": ["*.csv", "*/*.csv", "*/*/*.csv", "*.md"],
+            "portfolio.training_data.applications": ["*.v"],
         },
         ext_modules=cythonize([runtime(), *extensions()], nthreads=CORES, **CYTHON_OPTIONS),
         cmdclass={"build_ext": BuildWithBytecode, "editable_wheel": EditableWithSmallFinder},
