@@ -61,6 +61,9 @@ cdef enum:
     PROOF_REWARD = 50000
     MOST_SAVED_REWARDS = 5000000
     TICKS_PER_REPORT = 2000000
+    # The table of twins has so many slots for each node, and a search reads at most so many.
+    TWIN_SLOTS = 4
+    MOST_PROBES = 16
 
 
 @cython.final
@@ -74,7 +77,8 @@ cdef class Sweeper:
     cdef Zone zone
     cdef uint8_t* given_up  # by node: the last pass in which it was too hard
     cdef uint8_t* is_obstructed  # by node: whether this pass has given up on a node in its cone
-    cdef uint32_t* twins  # a lossy hash table of nodes, by their function of their own inputs
+    cdef uint32_t* twins  # a hash table of nodes, by their function of their own inputs
+    cdef size_t twin_slots
     cdef uint32_t cursor  # the next node of this pass
     cdef uint32_t first_disproved  # of the nodes whose counterexamples wait to be simulated
     cdef int64_t refined_at  # in ticks
@@ -99,9 +103,11 @@ cdef class Sweeper:
         self.zone = Zone()
         self.given_up = <uint8_t*>self.zone.zeroed(netlist.size + 1, sizeof(uint8_t))
         self.is_obstructed = <uint8_t*>self.zone.zeroed(netlist.size + 1, sizeof(uint8_t))
-        self.twins = <uint32_t*>self.zone.zeroed(4 * <size_t>netlist.size, sizeof(uint32_t))
+        self.twin_slots = TWIN_SLOTS * <size_t>netlist.size
+        self.twins = <uint32_t*>self.zone.zeroed(self.twin_slots, sizeof(uint32_t))
         self.cursor, self.passes, self.conflicts = 1, 1, FIRST_CONFLICTS
         self.window_credit = WINDOW_REWARD
+        self.merge_twins()
 
     @property
     def nodes(self):
@@ -162,6 +168,16 @@ cdef class Sweeper:
     cdef inline int64_t spent(self) noexcept:
         return self.classes.ticks + self.near.prover.engine.ticks + self.far.prover.engine.ticks
 
+    cdef int merge_twins(self) except -1:
+        """Structural hashing. It alone settles a miter of two copies of one circuit, which should
+        not have to wait for the hard equivalences inside each copy."""
+        cdef uint32_t node
+        for node in range(1, self.gates.size + 1):
+            if self.classes.is_member[node]:
+                self.merge_with_twin(node)
+        self.finished = self.merged and self.refuted
+        return 0
+
     cdef int step(self) except -1:
         cdef uint32_t node = self.cursor
         if self.first_disproved and self.refinement_is_due():
@@ -171,6 +187,7 @@ cdef class Sweeper:
         elif node > self.gates.size:
             self.finished = not self.postponed or self.refuted
             self.cursor, self.postponed = 1, False
+            memset(self.twins, 0, self.twin_slots * sizeof(uint32_t))
             self.passes += 1
             self.conflicts *= CONFLICTS_GROWTH
         else:
@@ -202,10 +219,9 @@ cdef class Sweeper:
         )
 
     cdef int sweep(self, uint32_t node) except -1:
-        cdef Lit target = self.twin_of(node)
-        if target >= 0 and self.near.compare_nearby(node, target, 2) == PROVED:
-            return self.merge(node, target)
-        target = self.classes.candidate(node)
+        if self.merge_with_twin(node):
+            return 0
+        cdef Lit target = self.classes.candidate(node)
         if variable_of(target) == <int32_t>node:
             return 0
         cdef Window window = self.near
@@ -235,24 +251,41 @@ cdef class Sweeper:
             self.given_up[node], self.postponed = self.passes, True
         return 0
 
+    cdef bint merge_with_twin(self, uint32_t node) except -1:
+        cdef Lit twin = self.twin_of(node)
+        if twin < 0 or self.near.compare_nearby(node, twin, 2) != PROVED:
+            return False
+        self.merge(node, twin)
+        return True
+
     cdef Lit twin_of(self, uint32_t node) noexcept:
         """An earlier signal that seems to be the same function of the same inputs, or -1."""
         cdef uint64_t function = self.gates.local_function(node)
         cdef Lit target = self.gates.signal_with(node, function)
         self.classes.ticks += 4
-        if target < 0:
-            target = self.remembered_twin(node, function)
-        return target if target >= 0 and self.classes.agree(node, target) else -1
+        if target >= 0 and self.classes.agree(node, target):
+            return target
+        return self.remembered_twin(node, function)
 
     cdef Lit remembered_twin(self, uint32_t node, uint64_t function) noexcept:
+        """Among the thousands of gates that read one signal, some have equal samples by chance. So
+        the search goes on past those that simulation has told from the node."""
         cdef uint64_t hashed = scrambled(~function if function & 1 else function) >> 32
-        cdef uint32_t* slot = self.twins + (hashed * 4 * self.gates.size >> 32)
+        cdef size_t slot = hashed * self.twin_slots >> 32
+        cdef uint32_t occupant
         cdef uint64_t other
-        if 0 < slot[0] < node and not self.gates.is_merged(slot[0]):
-            other = self.gates.local_function(slot[0])
-            if other == function or other == ~function:
-                return positive(slot[0]) | (other != function)
-        slot[0] = node
+        cdef Lit twin
+        for _ in range(MOST_PROBES):
+            occupant = self.twins[slot]
+            if occupant == 0 or occupant == node:
+                break
+            if occupant < node and self.classes.heads[occupant] == self.classes.heads[node]:
+                other = self.gates.local_function(occupant)
+                twin = positive(occupant) | (other != function)
+                if (other == function or other == ~function) and self.classes.agree(node, twin):
+                    return twin
+            slot = slot + 1 if slot + 1 < self.twin_slots else 0
+        self.twins[slot] = node
         return -1
 
     cdef int merge(self, uint32_t node, Lit target) except -1:
