@@ -23,6 +23,7 @@ from portfolio.learning.runs.members import DEFAULT_MEMBERS, Candidate
 from portfolio.solving.member import Member
 from portfolio.solving.selector.model import assess
 from portfolio.solving.selector.scenarios import chances_of
+from portfolio.training_data.applications.recipe import write_applications
 from portfolio.training_data.synthetic import RANDOM_FAMILIES, write_synthetic
 
 HERE = Path(__file__).parent
@@ -68,6 +69,7 @@ def formulas(work: Path, public: Path | None) -> dict[Path, str]:
         file: "random" if file.parent.name.startswith(RANDOM_FAMILIES) else "crafted"
         for file in find_instances([work / "formulas"])
     }
+    origins |= dict.fromkeys(write_applications(work / "applications"), "application")
     return origins | (public_files(public) if public else {})
 
 
