@@ -53,7 +53,7 @@ def random_settings(rng):
     settings = {row.name: rng.choice(row.choices) for row in PARAMETERS if row.choices}
     settings |= {row.name: rng.random() < 0.7 for row in PARAMETERS if row.type == "bool"}
     intervals = ("restart_interval", "reduce_interval", "inprocess_interval", "simplify_interval")
-    return settings | {name: rng.choice((1, 5, 30)) for name in intervals}
+    return settings | {name: rng.choice((1, 5, 30)) for name in (*intervals, "longest_jump")}
 
 
 def random_formula(rng):
@@ -84,6 +84,18 @@ def test_cores_under_random_settings():
             assert not minisat_satisfiable(clauses + [[literal] for literal in outcome.core]), seed
             proper_cores += 0 < len(outcome.core) < len(set(assumptions))
     assert proper_cores > ROUNDS // 10
+
+
+@pytest.mark.parametrize("learning", ["first-uip", "decisions"])
+def test_shortened_jumps_keep_answers_and_proofs_right(learning):
+    shortened = 0
+    for seed in range(20):
+        clauses = random_ksat(80, 4.3, seed=seed)
+        outcome = solve_and_check_proof(clauses, PLAIN | {"longest_jump": 1, "learning": learning})
+        assert outcome.status == ("SAT" if minisat_satisfiable(clauses) else "UNSAT"), seed
+        shortened += outcome.stats["shortened_jumps"]
+    assert shortened > 100
+    assert solve(clauses, PLAIN).stats["shortened_jumps"] == 0
 
 
 def test_core_leaves_out_innocent_assumptions():

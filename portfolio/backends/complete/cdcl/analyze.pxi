@@ -2,6 +2,11 @@
 # decisions that reach the conflict. Clauses are rated by LBD (Audemard and Simon 2009).
 
 cdef enum:
+    # In the length of a jump, a level counts as at most so many literals. Those of a few large
+    # levels are mostly needed for the conflict.
+    LITERALS_PER_LEVEL = 200
+
+cdef enum:
     # Marks of a variable.
     SEEN = 1
     IMPLIED = 2  # by the clause being learned
@@ -147,13 +152,33 @@ cdef int derive_clause(Engine s) except -1:
     return shorten_clause(s)
 
 
+cdef inline int32_t level_to_return_to(Engine s) noexcept:
+    """The level at which `s.clause` becomes unit, unless that is very far back.
+
+    In a large formula, a far jump mostly undoes assignments that have nothing to do with the
+    conflict, and the search only makes them again. So it goes back one level instead (Nadel and
+    Ryvchin 2018), and the asserted literal counts as of that level. A later jump may unassign the
+    literal while its clause is still unit. If the literal then turns false, that clause is a
+    conflict that takes no resolution, and this time it gets the whole jump.
+    """
+    if s.clause.size == 1:
+        return 0
+    cdef int32_t top = level_of(s, s.clause.items[0]), bottom = level_of(s, s.clause.items[1])
+    cdef int64_t undone = s.levels[top].start - s.levels[bottom + 1].start
+    cdef int64_t distance = min(undone, <int64_t>(top - bottom) * LITERALS_PER_LEVEL)
+    if distance <= s.options.longest_jump or s.analyzed.size == s.clause.size:
+        return bottom
+    s.counters.shortened_jumps += 1
+    return top - 1
+
+
 cdef int learn(Engine s) except -1:
     """Learns a clause from the conflict, jumps back, and asserts its first literal."""
     cdef Reason reason = 0
     derive_clause(s)
     cdef Lit* literals = s.clause.items
     cdef uint32_t size = s.clause.size, lbd = count_levels(s, literals, size, size)
-    cdef int32_t jump = level_of(s, literals[1]) if size > 1 else 0
+    cdef int32_t jump = level_to_return_to(s)
     s.counters.learned_literals += size
     s.counters.summed_lbd += lbd
     update_averages(s, lbd)

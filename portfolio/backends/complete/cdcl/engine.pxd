@@ -35,7 +35,7 @@ cdef struct Options:
     int branching, restarts, learning, mode
     int64_t restart_interval, reduce_interval, inprocess_interval, max_conflicts, max_propagations
     double restart_growth, restart_margin, decay
-    int core_lbd, tier_lbd
+    int core_lbd, tier_lbd, longest_jump
     bint move_to_front, bump_reasons, minimize, shrink, reuse_trail, reduce, vivify, probe
     bint initial_phase, phase_saving, target_phases, rephase, walk
 
@@ -43,7 +43,7 @@ cdef struct Options:
 cdef struct Counters:
     int64_t conflicts, decisions, propagations, restarts, learned_literals, summed_lbd
     int64_t minimized_literals, shrunken_literals, reused_levels, reductions, deleted_clauses
-    int64_t mode_switches, rephases, flips, vivified_clauses, failed_probes
+    int64_t mode_switches, rephases, flips, vivified_clauses, failed_probes, shortened_jumps
 
 
 cdef struct Clause:

@@ -68,6 +68,14 @@ SEARCH_PARAMETERS = (
         condition=_UNDER_FIRST_UIP,
     ),
     Parameter(
+        "longest_jump",
+        20_000,
+        "Go back only one level where a backjump would undo more literals than this.",
+        range=(1, 10**9),
+        tuned_range=(1000, 10**6),
+        log=True,
+    ),
+    Parameter(
         "decay",
         0.95,
         "The VSIDS decay.",
