@@ -58,12 +58,19 @@ from importlib.machinery import PathFinder
 class Finder:
     @staticmethod
     def find_spec(name, path=None, target=None):
-        return PathFinder.find_spec(name, [{root!a}]) if name in {packages!a} else None
+        if name not in {packages!a}:
+            return None
+        usual = PathFinder.find_spec(name, path)
+        return usual if usual and usual.origin else PathFinder.find_spec(name, [{root!a}])
 
 
-sys.meta_path.append(Finder)
+sys.meta_path.insert(0, Finder)
 """
-"""Finds each of `FOLDERS` in the clone, by the last part of its package's name."""
+"""Finds each of `FOLDERS` in the clone, by the last part of its package's name.
+
+A real package on the path still wins, as another checkout does. A bare folder must not: in the
+parent of a clone that is named portfolio, Python would import the clone as an empty package.
+"""
 
 # Cython would spend a third of its time on searching its syntax trees for garbage.
 gc.set_threshold(500_000)
@@ -138,7 +145,7 @@ if __name__ == "__main__":
             "": ["*.pyi", "py.typed"],
             "portfolio.models": ["*.model", "*.weights", "*.toml", "*.md"],
             "portfolio.reporting": ["templates/*"],
-            "portfolio.training_data": ["*.csv", "*/*.csv", "*/*/*.csv", "*.md"],
+            "portfolio.training_data": ["*.csv", "*/*.csv", "*/*/*.csv", "*.md", "*/*.md"],
             "portfolio.training_data.applications": ["*.v"],
         },
         ext_modules=cythonize([runtime(), *extensions()], nthreads=CORES, **CYTHON_OPTIONS),
