@@ -1,11 +1,15 @@
 """`portfolio report`."""
 
 import argparse
+import sys
 
 from portfolio.commands.arguments import add_maxsat_option
 from portfolio.commands.paragraphs import paragraph
 from portfolio.commands.parser import Parser
 from portfolio.commands.terminal import Activity, StatusLine, printable
+
+# The shipped runs give dozens of findings, and the first, which matter most, would scroll away.
+_MOST_ON_A_TERMINAL = 5
 
 
 def add_arguments(parser: Parser) -> None:
@@ -38,9 +42,12 @@ def run(arguments: argparse.Namespace) -> int:
             warn=StatusLine().warn,
         )
     tested = [finding for finding in findings if not isinstance(finding, Untested)]
-    for finding in tested:
+    shown = tested[:_MOST_ON_A_TERMINAL] if sys.stdout.isatty() else tested
+    for finding in shown:
         print(paragraph("", finding.text), paragraph("    ", finding.evidence), sep="\n")
         print(f"    $ {printable(finding.command)}\n" if finding.command else "")
+    if len(shown) < len(tested):
+        print(f"These are the first {len(shown)} of {len(tested)} findings. The page has them all.")
     if len(tested) < len(findings):
         print("Some claims from the literature need other runs: the page says which.")
     print(f"The report is in {printable(arguments.out)}.")

@@ -47,7 +47,7 @@ def add_arguments(parser: Parser) -> None:
         "            1 bad input, 2 bad usage",
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="CNF or WCNF: plain, gzip, bzip2 or xz; - for standard input")
+    add("file", metavar="FILE", help="CNF or WCNF: plain or compressed; - for standard input")
     add_solving_flags(parser)
     add_literals_option(parser, "--assume", "literals taken as true")
     add(
@@ -87,7 +87,7 @@ def add_solving_flags(parser: Parser) -> None:
     add("--memory", type=float, metavar="MB", help="for all processes together (default: all)")
     add("--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)")
     add("--model", metavar="FILE", help="what `portfolio train` or `portfolio tune` wrote")
-    add("--members", metavar="FILE", help="the settings file that names a model's own solvers")
+    add("--members", metavar="FILE", help="the TOML file with the commands of your own solvers")
     add("--backend", metavar="NAME", help="run only this one; see `portfolio backends`")
     add_settings_option(parser, "a parameter of that backend; may be repeated")
     add_maxsat_option(parser)

@@ -13,6 +13,7 @@ from portfolio.learning.collecting.studies import ARMS
 from portfolio.learning.formats.transfer import shipped_for_training
 from portfolio.learning.runs.records import Records
 from portfolio.reporting.analysis import branching, phase
+from portfolio.reporting.content import Finding
 from portfolio.reporting.sources import load
 from tests.learning.synthetic import make_records, make_store
 from tests.reporting.made_up import add, records_of
@@ -73,6 +74,17 @@ def test_a_small_store_leads_with_its_answer_and_folds_what_is_untested(tmp_path
     assert sections == re.findall(r'href="#(\w+)">[A-Z]', body)[: len(sections)]
     assert sections == ["advice", "findings", "families", "portfolio", "method"]
     assert re.search("PAR2.*", body)[0].startswith("PAR2, the mean time with")
+
+
+@pytest.mark.parametrize(("is_terminal", "shown"), [(True, 5), (False, 40)])
+def test_a_terminal_gets_the_first_findings_and_a_pipe_all(is_terminal, shown, monkeypatch, capsys):
+    findings = [Finding(f"Finding {number}.", "Evidence.") for number in range(40)]
+    monkeypatch.setattr("portfolio.reporting.page.report", lambda **options: findings)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: is_terminal)
+    assert main(["report"]) == 0
+    printed = capsys.readouterr().out
+    assert re.findall(r"Finding \d+\.", printed) == [each.text for each in findings[:shown]]
+    assert ("the first 5 of 40 findings" in printed) == is_terminal
 
 
 def test_a_scenario_gets_figures_that_plotly_accepts(tmp_path):
