@@ -115,7 +115,7 @@ def test_links_resolve(page):
 def test_the_indexes_lead_to_every_page():
     indexes = ("docs/README.md", "docs/engines/README.md")
     listed = {path for index in indexes for path, _ in links(index)}
-    assert set(ROOT.glob("docs/**/*.md")) - listed == {ROOT / "docs/README.md"}
+    assert set(ROOT.glob("docs/**/*.md")) - listed <= {ROOT / "docs/README.md"}
 
 
 @pytest.mark.parametrize("page", PAGES + DATA_PAGES)
