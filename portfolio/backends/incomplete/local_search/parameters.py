@@ -78,6 +78,8 @@ PARAMETERS = (
         0.075,
         "share of its weight that a true clause gives to a false one",
         (0, 0.5),
+        tuned_range=(0.003, 0.5),
+        log=True,
         condition=_WEIGHTING,
     ),
     Parameter(
@@ -85,6 +87,7 @@ PARAMETERS = (
         0.175,
         "what it gives besides, in initial weights",
         (0.01, 0.5),
+        log=True,
         condition=_WEIGHTING,
     ),
     Parameter(
