@@ -2,10 +2,12 @@
 
     python -m benchmarks.tuning gains --budget 300
     python -m benchmarks.tuning peers --budget 60 --seeds 5 --smac PYTHON
+    python -m benchmarks.tuning finalists
 
 `gains` tunes each pair of backend and family, and reports the verdict on the held-out formulas. Its
 budget is processor time, the tuner's own included. `peers` gives each configurator the same space,
 formulas and seconds of solver runs, and scores what it returns on the same unseen formulas.
+`finalists` times the best settings that a wide search found for `walksat` on 3-colouring.
 """
 
 import argparse
@@ -32,18 +34,17 @@ from portfolio.learning.runs.records import instance_key
 from portfolio.learning.runs.store import Store
 from portfolio.processes.host import host
 from portfolio.processes.local import LocalPool
-from portfolio.tuning.bench import Bench, Job, candidate_of
+from portfolio.tuning.bench import Bench, candidate_of
 from portfolio.tuning.campaign import Budget, Campaign, NothingSolvedError, Plan
 from portfolio.tuning.cases import Case, Problem, split
 from portfolio.tuning.objective import RunTime
-from portfolio.tuning.race import full_cost
-from portfolio.tuning.sites import Site
+from portfolio.tuning.sites import Request, Site
 from portfolio.tuning.space import Changes, Space
 
 FAMILIES: dict[str, tuple[str, dict[str, Any]]] = {
     "5-coloring": ("coloring", {"vertices": 600, "degree": 12.0, "colors": 5}),
     "small-5-coloring": ("coloring", {"vertices": 300, "degree": 11.3, "colors": 5}),
-    "3-coloring": ("coloring", {"vertices": 2000, "degree": 4.35, "colors": 3}),
+    "3-coloring": ("coloring", {"vertices": 2500, "degree": 4.4, "colors": 3}),
     "community": ("community", {"variables": 2000, "ratio": 3.9, "communities": 40}),
     "unsat-3sat": ("uniform", {"variables": 170, "ratio": 4.5}),
     "large-3sat": ("uniform", {"variables": 20_000, "ratio": 4.1}),
@@ -60,6 +61,13 @@ GAIN_PAIRS = (
     "sp/large-3sat",
 )
 PEER_PAIRS = ("walksat/5-coloring", "kissat/unsat-3sat")
+FINALISTS: tuple[Changes, ...] = (
+    {},
+    {"greed": 1.12},
+    {"rule": "walksat", "noise": 0.38},
+    {"rule": "novelty", "noise": 0.42, "random_walk": 0.055},
+    {"rule": "ddfw", "transfer_share": 0.034, "transfer_base": 0.014, "random_donor": 0.37},
+)
 _CASES_PER_TRIAL = 5
 """For the configurators that do not race."""
 
@@ -131,13 +139,9 @@ class _Target(NamedTuple):
     def cost(self, settings: Changes, case: Case) -> float:
         if self.spent() >= self.budget:
             raise _OutOfBudgetError
-        candidate, costs = candidate_of(self.plan.backends[0], self.space.canonical(settings)), []
-
-        def job() -> Job:
-            costs.append((yield from full_cost(candidate, case, self.plan.objective)))
-
-        self.bench.work(partial(next, iter([job()]), None), lambda: False)
-        return costs[0]
+        candidate = candidate_of(self.plan.backends[0], self.space.canonical(settings))
+        (run,) = self.bench.runs([Request(candidate, case, self.plan.objective.seconds(case))])
+        return self.plan.objective.cost(case, run)
 
 
 def _ours(target: _Target) -> Changes:
@@ -199,6 +203,18 @@ def _smac(python: str, target: _Target) -> Changes:
     return space.canonical(incumbent)
 
 
+def _finalist_rows(arguments: argparse.Namespace) -> Iterator[list[object]]:
+    plan = _plan("walksat/3-coloring", arguments, seed=0)
+    cases = [plan.searched.at(position) for position in range(arguments.tests)]
+    with _bench() as bench:
+        target = _Target(plan, bench, float("inf"))
+        # The settings take turns on each case, so that a change in the machine's load hits all.
+        costs = [[target.cost(settings, case) for settings in FINALISTS] for case in cases]
+    for settings, own in zip(FINALISTS, zip(*costs, strict=True), strict=True):
+        solved = sum(cost <= arguments.cutoff for cost in own)
+        yield [settings_text(settings), statistics.fmean(own), f"{solved}/{len(own)}"]
+
+
 def _peer_rows(pair: str, arguments: argparse.Namespace) -> Iterator[list[object]]:
     methods: dict[str, Callable[[_Target], Changes]] = {
         "portfolio tune": _ours,
@@ -234,7 +250,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("part", choices=("gains", "peers"))
+    add("part", choices=("gains", "peers", "finalists"))
     add("pairs", nargs="*", metavar="BACKEND/FAMILY", help=f"families: {', '.join(FAMILIES)}")
     add("--budget", type=float, default=300, help="processor seconds for each search")
     add("--cutoff", type=float, default=1.0)
@@ -242,7 +258,7 @@ def main() -> None:
     add("--jobs", type=int, default=1, help="gains: runs at a time")
     add("--verbose", action="store_true", help="gains: list the trials")
     add("--seeds", type=int, default=5, help="peers: searches of each configurator")
-    add("--tests", type=int, default=24, help="peers: unseen runs that score a result")
+    add("--tests", type=int, default=24, help="peers, finalists: runs that score a setting")
     add("--only", default="", metavar="WORD", help="peers: those with this in their name")
     add("--smac", metavar="PYTHON", help="peers: an interpreter that has SMAC3")
     arguments = parser.parse_args()
@@ -251,6 +267,8 @@ def main() -> None:
         header = ["pair", "trials", "default PAR2 (solved)", "tuned PAR2 (solved)", "speed-up"]
         rows = [_gain(pair, arguments) for pair in arguments.pairs or GAIN_PAIRS]
         print_table([*header, "95% interval", "settings kept"], rows)
+    elif arguments.part == "finalists":
+        print_table(["settings", "PAR2", "solved"], list(_finalist_rows(arguments)))
     else:
         rows = [
             row for pair in arguments.pairs or PEER_PAIRS for row in _peer_rows(pair, arguments)

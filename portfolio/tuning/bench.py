@@ -5,7 +5,7 @@ share their state without locks.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -113,6 +113,17 @@ class Bench:
         finally:
             self._site.stop()
             self._waiting.clear()
+
+    def runs(self, requests: Sequence[Request]) -> list[Run]:
+        """Makes all these runs, for a caller that has no race to steer."""
+        made: dict[int, Run] = {}
+
+        def job(position: int) -> Job:
+            made[position] = yield requests[position]
+
+        jobs = map(job, range(len(requests)))
+        self.work(lambda: next(jobs, None), lambda: False)
+        return [made[position] for position in range(len(requests))]
 
     def _advance(self, job: Job, run: Run | None) -> None:
         with suppress(StopIteration):

@@ -1,6 +1,6 @@
 """The formulas to tune on, split into a part for the search and a part for the verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +27,10 @@ class Problem(NamedTuple):
     @property
     def kind(self) -> str:
         return problem_of(self.key)
+
+    @property
+    def family(self) -> str:
+        return self.path.absolute().parent.name
 
     def prepared(self) -> Formula | Reduction:
         if self.kept is not None:
@@ -84,10 +88,16 @@ def read_problems(files: Sequence[Path], warn: Warn, maxsat: bool = False) -> li
 
 def split(problems: Sequence[Problem], seed: int) -> tuple[Cases, Cases]:
     """A third of each family is held out. Of a lone formula, only seeds can be."""
-    ordered = sorted(problems, key=lambda each: (each.path.absolute().parent.name, each.key))
-    held_out = {problem.key for problem in ordered[1::_HELD_OUT_STRIDE]}
+    ordered = sorted(problems, key=lambda each: (each.family, each.key))
+    return split_off(problems, {each.key for each in ordered[1::_HELD_OUT_STRIDE]}, seed)
+
+
+def split_off(
+    problems: Sequence[Problem], held_out: Container[str], seed: int
+) -> tuple[Cases, Cases]:
+    """The cases for the search, and those of the formulas with the keys in `held_out`."""
     # The order of hashes mixes the families.
-    ordered.sort(key=lambda problem: problem.key)
+    ordered = sorted(problems, key=lambda problem: problem.key)
     searched = [problem for problem in ordered if problem.key not in held_out]
     tested = [problem for problem in ordered if problem.key in held_out] or searched
     first_seed = 1 + 2 * seed * _SEEDS_PER_PART

@@ -6,9 +6,9 @@ takes on its formula, so a search gains only where it beats them all.
 
 import math
 import os
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from portfolio.backends.interface import Backend
 from portfolio.backends.registry import get_backend
 from portfolio.errors import UsageError
 from portfolio.files import AnyPath, find_instances, path_list
@@ -27,7 +27,7 @@ from portfolio.processes import machine
 from portfolio.solving.member import COMMAND, Member
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget, Campaign, NothingSolvedError, Plan
-from portfolio.tuning.cases import Problem, read_problems, split
+from portfolio.tuning.cases import Cases, Problem, read_problems, split
 from portfolio.tuning.objective import RunTime
 from portfolio.tuning.sites import choose_site
 from portfolio.tuning.space import Space
@@ -101,29 +101,45 @@ def _candidate(member: Member) -> Candidate:
     return Candidate.of(member, get_backend(member.backend))
 
 
+def solving_times(records: Records, instance: str, chosen: Iterable[Candidate]) -> dict[str, float]:
+    """By key, the seconds of the members that solve the instance."""
+    runs = {each.key: records.runs.get((instance, each.key)) for each in chosen}
+    return {key: run.seconds for key, run in runs.items() if run and run.status in ANSWERS}
+
+
+def plan_against(
+    existing: Mapping[str, Mapping[str, float]],
+    backends: Sequence[Backend],
+    parts: tuple[Cases, Cases],
+    cutoff: float,
+    chosen: Iterable[Candidate],
+) -> Plan:
+    """`existing` has the `solving_times` of each instance. The second part is held out."""
+    rivals = {instance: min(times.values()) for instance, times in existing.items() if times}
+    terms = repr((cutoff, sorted(candidate.key for candidate in chosen)))
+    return Plan(backends, *parts, RunTime(cutoff, rivals), 0, terms)
+
+
 def _plan(
     problems: Sequence[Problem], chosen: Sequence[Candidate], records: Records, cutoff: float
 ) -> Plan:
     """Tries the backends that come closest to the best member most often."""
-    rivals: dict[str, float] = {}
-    closeness: dict[str, float] = defaultdict(float)
-    for problem in problems:
-        times: dict[str, float] = {}
-        for candidate in chosen:
-            run = records.runs.get((problem.key, candidate.key))
-            if run is not None and run.status in ANSWERS:
-                name = candidate.backend.name
-                times[name] = min(times.get(name, math.inf), run.seconds)
-        for name, seconds in times.items():
-            rivals[problem.key] = min(times.values())
-            closeness[name] += rivals[problem.key] / seconds if seconds else 1
+    existing = {each.key: solving_times(records, each.key, chosen) for each in problems}
+
+    def closeness(backend: Backend) -> float:
+        keys = [each.key for each in chosen if each.backend.name == backend.name]
+        total = 0.0
+        for times in filter(None, existing.values()):
+            own = min(times.get(key, math.inf) for key in keys)
+            total += min(times.values()) / own if own else 1
+        return total
+
     backends = {
         each.backend.name: each.backend for each in chosen if each.member.backend != COMMAND
     }
     tunable = [b for b in backends.values() if b.problem == "sat" and Space(b).parameters]
-    tunable.sort(key=lambda backend: -closeness[backend.name])
-    terms = repr((cutoff, sorted(candidate.key for candidate in chosen)))
-    return Plan(tunable[:_BACKENDS_TRIED], *split(problems, 0), RunTime(cutoff, rivals), 0, terms)
+    tunable.sort(key=closeness, reverse=True)
+    return plan_against(existing, tunable[:_BACKENDS_TRIED], split(problems, 0), cutoff, chosen)
 
 
 def _best_addition(

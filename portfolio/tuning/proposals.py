@@ -1,9 +1,10 @@
 """Which settings to race next.
 
 A few hundred noisy trials cannot map forty dimensions, and most of such a space is far worse than
-the defaults. So most of the time is spent near the incumbent: on single changes, the heuristic
-choices first, and on a few parameters at a time from optuna's TPE sampler. Leaps come in between.
-Capping makes a bad one cheap, and a good one gathers many small gains in one race.
+the defaults. So the backend's known configurations go first, and most of the time is then spent
+near the incumbent: on single changes, the heuristic choices first, and on a few parameters at a
+time from optuna's TPE sampler. Leaps come in between. Capping makes a bad one cheap, and a good one
+gathers many small gains in one race.
 """
 
 import random
@@ -16,6 +17,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import TrialState
 
 from portfolio.backends.parameters import Value
+from portfolio.learning.runs.members import DEFAULT_MEMBERS
 from portfolio.tuning.race import LOST, WON, Terms
 from portfolio.tuning.space import Changes, Space
 from portfolio.tuning.study import Attempt, as_trial
@@ -34,6 +36,8 @@ _WHOLE_SAMPLE_SHARE = 0.05
 _MOST_MERGED = 3
 _MOST_DRAWS = 50
 _PROVEN_WEIGHT = 3
+_RACES_WITHOUT_EFFECT = 2
+"""One for each direction: a limit may be idle when raised, and bite when lowered."""
 
 _USUAL = Terms()
 _LENIENT = Terms(slack=2 * _USUAL.slack)
@@ -49,7 +53,7 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
-    def __init__(self, space: Space, seed: int) -> None:
+    def __init__(self, space: Space, seed: int, leaps_are_cheap: bool = True) -> None:
         self._space, self._random = space, random.Random(seed)
         self._listing = space.listing()
         sampler = optuna.samplers.TPESampler(
@@ -60,10 +64,12 @@ class Proposer:
         self._moves: Counter[_Key] = Counter()
         self._proven: Counter[str] = Counter()
         self._near_misses: list[Changes] = []
+        self._known = _known_configurations(space)
         self._overtaken: list[Changes] = []
         self._doubts: list[str] = []
         self._harmful: set[tuple[str, Value]] = set()
-        self._leap_share = _FIRST_LEAP_SHARE
+        self._without_effect: Counter[str] = Counter()
+        self._leap_share = _FIRST_LEAP_SHARE if leaps_are_cheap else _LEAST_LEAP_SHARE
 
     def note_start(self, settings: Changes, move: Changes) -> None:
         self._raced[_key(settings)] += 1
@@ -77,11 +83,21 @@ class Proposer:
         if len(attempt.move) == 1 and attempt.ratio > _HARMFUL_RATIO:
             self._harmful.update(attempt.move.items())
         if attempt.result == WON:
+            self._without_effect.clear()
             if len(attempt.move) <= max(_FREED_COUNTS):
                 self._proven.update(attempt.move.keys())
             # Of several changes at once, some usually did nothing.
             if len(attempt.move) > 1:
                 self._doubts = list(dict.fromkeys([*self._doubts, *attempt.move]))
+
+    def note_no_effect(self, move: Changes) -> None:
+        """For a move whose runs took the very same steps as the incumbent's.
+
+        A table cannot say that `rule=auto` ignores the weighting parameters on these formulas, or
+        that they have no gates to merge. Racing such a parameter costs whole runs and shows only
+        timing noise, so it rests until the incumbent changes.
+        """
+        self._without_effect.update(move.keys())
 
     def try_again(self, move: Changes) -> None:
         """For a move that beat an incumbent which was replaced meanwhile."""
@@ -104,6 +120,9 @@ class Proposer:
         return None
 
     def _interjections(self) -> Iterator[tuple[Changes, Terms]]:
+        while self._known:
+            if not self._moves[_key(move := self._known.pop(0))]:
+                yield move, _LENIENT
         while self._overtaken:
             yield self._overtaken.pop(), _USUAL
         if self._random.random() < self._leap_share:
@@ -127,12 +146,16 @@ class Proposer:
     def _moved(self, incumbent: Changes, move: Changes) -> Changes:
         return self._space.canonical({**incumbent, **move})
 
+    def _effective(self, incumbent: Changes) -> list[str]:
+        names = self._space.active(incumbent)
+        return [n for n in names if self._without_effect[n] < _RACES_WITHOUT_EFFECT] or names
+
     def _is_choice(self, name: str) -> bool:
         return len(self._space.options(name)) > 2 or bool(self._space.parameters[name].choices)
 
     def _neighbours(self, incumbent: Changes) -> Iterator[tuple[str, Value]]:
         space = self._space
-        for name in space.active(incumbent):
+        for name in self._effective(incumbent):
             values = space.options(name) or [
                 space.shifted(incumbent, name, step) for step in (_SWEEP_STEP, -_SWEEP_STEP)
             ]
@@ -160,12 +183,12 @@ class Proposer:
     def _draw(self, incumbent: Changes) -> Changes:
         chance = self._random.random()
         if chance < _WHOLE_SAMPLE_SHARE:
-            return self._sampled(incumbent, self._space.active(incumbent))
+            return self._sampled(incumbent, self._effective(incumbent))
         if chance > 1 - _MERGE_SHARE and self._near_misses:
             # Gains too small to show alone may show together.
             moves = self._random.choices(self._near_misses, k=_MOST_MERGED)
             return {name: value for move in moves for name, value in move.items()}
-        names = self._space.active(incumbent)
+        names = self._effective(incumbent)
         weights = [1 + self._is_choice(n) + _PROVEN_WEIGHT * bool(self._proven[n]) for n in names]
         freed = self._random.choices(names, weights, k=self._random.choice(_FREED_COUNTS))
         if self._random.getrandbits(1):
@@ -192,6 +215,18 @@ class Proposer:
         # The sampler ignores failed trials. It hears of the whole settings when their race ends.
         self._model.tell(trial, state=TrialState.FAIL)
         return trial.params
+
+
+def _known_configurations(space: Space) -> list[Changes]:
+    """Those of the backend's copies on spare cores, and of the default members that use it."""
+    copies = space.backend.variations
+    # What all copies have in common only keeps them from repeating the original's work.
+    known = [
+        {name: value for name, value in copy.items() if any(c.get(name) != value for c in copies)}
+        for copy in copies
+    ]
+    known += [each.settings for each in DEFAULT_MEMBERS if each.backend == space.backend.name]
+    return [settings for settings in map(space.canonical, known) if settings]
 
 
 def _key(settings: Changes) -> _Key:

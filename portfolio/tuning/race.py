@@ -15,7 +15,7 @@ import optuna
 from optuna.exceptions import ExperimentalWarning
 
 from portfolio.learning.runs.members import Candidate
-from portfolio.learning.runs.records import FAILED, Run
+from portfolio.learning.runs.records import ANSWERS, FAILED, Run
 from portfolio.tuning.bench import Steps
 from portfolio.tuning.cases import Case
 from portfolio.tuning.objective import Objective
@@ -52,6 +52,8 @@ class Finish(NamedTuple):
     result: str
     ratios: list[float]
     """The challenger's total over the incumbent's, after each case."""
+    took_the_same_steps: bool = False
+    """Whether both gave the same counters wherever both answered, as they did more than once."""
 
 
 class _Tally:
@@ -128,7 +130,12 @@ def race(
         return rival, math.inf if rival >= objective.worst(case) else tally.allowance(rival)
 
     ratios: list[float] = []
+    same_counters: list[bool] = []
     tied = 0.0
+
+    def finish(result: str) -> Finish:
+        return Finish(result, ratios, len(same_counters) > 1 and all(same_counters))
+
     for count, case in enumerate(cases, 1):
         rival_run = yield Request(incumbent, case, objective.seconds(case))
         _, allowance = bar(case, rival_run)
@@ -140,14 +147,16 @@ def race(
         else:
             tally.add(min(own, _CENSORED_FACTOR * allowance), rival)
         ratios.append((tally.own + tied) / (tally.rival + tied))
+        if run.status in ANSWERS and rival_run.status in ANSWERS:
+            same_counters.append(bool(run.stats) and run.stats == rival_run.stats)
         if run.status == FAILED:
-            return Finish(CRASHED, ratios)
+            return finish(CRASHED)
         is_barren = count - len(tally.pairs) >= terms.most_ties and not tally.is_ahead
         if own > allowance or is_barren or tally.is_pruned():
-            return Finish(LOST, ratios)
+            return finish(LOST)
         if count >= max(required, _LEAST_CASES):
             if tally.leads_by(_CLEAR_LEAD):
-                return Finish(WON, ratios)
+                return finish(WON)
             if not tally.is_ahead:
-                return Finish(LOST, ratios)
-    return Finish(WON if tally.leads_by(_FAIR_LEAD) else LOST, ratios)
+                return finish(LOST)
+    return finish(WON if tally.leads_by(_FAIR_LEAD) else LOST)

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from portfolio.learning.runs.members import Candidate
-from portfolio.learning.runs.records import ANSWERS
+from portfolio.learning.runs.records import ANSWERS, Run
 from portfolio.tuning.bench import Bench, Job, Steps, candidate_of, has_result
-from portfolio.tuning.cases import Cases
+from portfolio.tuning.cases import Case, Cases
 from portfolio.tuning.objective import Objective, Shortfall
 from portfolio.tuning.proposals import Proposal, Proposer
-from portfolio.tuning.race import CRASHED, WON, Finish, full_cost, race
+from portfolio.tuning.race import CRASHED, LOST, WON, Finish, full_cost, race
 from portfolio.tuning.sites import Request
 from portfolio.tuning.space import Changes, Space
 from portfolio.tuning.study import Attempt, Journal
@@ -38,12 +38,15 @@ class Arena(NamedTuple):
     lap: Callable[[], float]
     """The seconds of the budget that have passed since the last call."""
 
+    def known(self, candidate: Candidate, case: Case) -> Run | None:
+        """Its run on the case, if one was made that went far enough to settle its cost."""
+        return self.bench.known(Request(candidate, case, self.objective.seconds(case)))
+
     def costs(self, candidate: Candidate, most: int = _MOST_CASES) -> list[float]:
         """On the first cases, as far as they have been run."""
         costs = []
         for case in map(self.cases.at, range(most)):
-            run = self.bench.known(Request(candidate, case, self.objective.seconds(case)))
-            if run is None:
+            if (run := self.known(candidate, case)) is None:
                 break
             costs.append(self.objective.cost(case, run))
         return costs
@@ -66,7 +69,9 @@ class Search:
         self._opened = self._closed = 0
         earlier = journal.attempts()
         self._random = random.Random(f"{arena.seed} {len(earlier)}")
-        self._proposer = Proposer(space, self._random.getrandbits(32))
+        # Against a portfolio, a hopeless run costs the same as a mediocre one, so it is not capped.
+        leaps_are_cheap = not arena.objective.expects_misses
+        self._proposer = Proposer(space, self._random.getrandbits(32), leaps_are_cheap)
         for attempt in earlier:
             self._proposer.note_start(attempt.settings, attempt.move)
             self._absorb(attempt)
@@ -87,22 +92,18 @@ class Search:
 
     def mean_seconds(self, candidate: Candidate) -> float:
         """What a run takes, which is not its cost where it fails."""
-        runs = [self._arena.bench.known(request) for request in self._requests(candidate)]
-        seconds = [run.seconds for run in runs if run is not None]
+        seconds = [run.seconds for _, run in self._runs(candidate)]
         return sum(seconds) / len(seconds) if seconds else 0.0
 
     def mean_score(self) -> float | None:
         """The incumbent's; None for SAT."""
-        bench, _, objective, _, _ = self._arena
-        if not isinstance(objective, Shortfall):
+        if not isinstance(objective := self._arena.objective, Shortfall):
             return None
-        runs = [(request.case, bench.known(request)) for request in self._requests(self.incumbent)]
-        scores = [objective.score(case, run) for case, run in runs if run is not None]
+        scores = [objective.score(case, run) for case, run in self._runs(self.incumbent)]
         return sum(scores) / len(scores) if scores else 0.0
 
     def solving_times(self, candidate: Candidate) -> list[float]:
-        runs = map(self._arena.bench.known, self._requests(candidate))
-        return sorted(run.seconds for run in runs if run and run.status in ANSWERS)
+        return sorted(run.seconds for _, run in self._runs(candidate) if run.status in ANSWERS)
 
     def importance(self) -> dict[str, float]:
         """Each changed parameter's share of the gain, credited in the races that set it.
@@ -123,12 +124,13 @@ class Search:
         total = sum(credit.values())
         return {name: credit[name] / total for name in sorted(credit, key=lambda n: -credit[n])}
 
-    def _requests(self, candidate: Candidate) -> list[Request]:
+    def _runs(self, candidate: Candidate) -> list[tuple[Case, Run]]:
+        """Those that it has made on the cases that a winner must run."""
         cases = map(self._arena.cases.at, range(self._width))
-        return [Request(candidate, case, self._arena.objective.seconds(case)) for case in cases]
+        return [(case, run) for case in cases if (run := self._arena.known(candidate, case))]
 
     def _is_stuck(self) -> bool:
-        runs = filter(None, map(self._arena.bench.known, self._requests(self.incumbent)))
+        runs = (run for _, run in self._runs(self.incumbent))
         return not (self._arena.objective.expects_misses or any(map(has_result, runs)))
 
     def _run_defaults(self, position: int) -> Job:
@@ -154,6 +156,8 @@ class Search:
         # The incumbent is always the study's best trial.
         cost *= min(ratio, 1 / _BARELY) if finish.result == WON else max(ratio, _BARELY)
         move = self.space.difference(incumbent.member.settings, proposal.settings)
+        if finish.result == LOST and finish.took_the_same_steps:
+            self._proposer.note_no_effect(move)
         cases, seconds = len(finish.ratios), self._arena.lap()
         self._record(Attempt(proposal.settings, move, finish.result, ratio, cost, cases, seconds))
         self._widen()

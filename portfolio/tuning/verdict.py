@@ -1,6 +1,6 @@
 """The defaults against the best settings found, on formulas that the search never saw."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,6 @@ from portfolio.tuning.cases import Case
 from portfolio.tuning.objective import Objective, Shortfall
 from portfolio.tuning.race import full_cost
 from portfolio.tuning.search import Arena, Search
-from portfolio.tuning.sites import Request
 
 LEAST_PAIRS = 6
 """With fewer, even a clean sweep could be luck."""
@@ -93,12 +92,10 @@ class Examination:
 
     def _pairs(self) -> list[_Pair]:
         """Up to the first that is unfinished: keeping later ones would favour short runs."""
-        bench, cases, objective, _, _ = self._arena
         pairs = []
-        for case in map(cases.at, range(self._wanted)):
-            limit = objective.seconds(case)
-            default = bench.known(Request(self.search.defaults, case, limit))
-            best = bench.known(Request(self.search.incumbent, case, limit))
+        for case in map(self._arena.cases.at, range(self._wanted)):
+            default = self._arena.known(self.search.defaults, case)
+            best = self._arena.known(self.search.incumbent, case)
             if default is None or best is None:
                 break
             pairs.append(_Pair(case, default, best))
@@ -132,13 +129,14 @@ def shows_a_gain(held_out: HeldOut) -> bool:
 
 
 def _summary(pairs: list[_Pair], objective: Objective) -> HeldOut:
+    cases = [pair.case for pair in pairs]
     if isinstance(objective, Shortfall):
         default, best = _sides(pairs, objective.score)
         return ScoredHeldOut(
             **asdict(_summary(pairs, objective.proving)),
             default_score=float(default.mean()),
             best_score=float(best.mean()),
-            score_gain_interval=_interval(pairs, best - default, np.ones(len(pairs))),
+            score_gain_interval=interval(cases, best - default, np.ones(len(pairs))),
         )
     default, best = _sides(pairs, objective.cost)
     default_solved, best_solved = _sides(
@@ -151,7 +149,7 @@ def _summary(pairs: list[_Pair], objective: Objective) -> HeldOut:
         default_solved=int(default_solved.sum()),
         best_solved=int(best_solved.sum()),
         speedup=float(default.sum() / best.sum()),
-        speedup_interval=_interval(pairs, default, best),
+        speedup_interval=interval(cases, default, best),
     )
 
 
@@ -159,12 +157,12 @@ def _sides(pairs: list[_Pair], measure: Callable[[Case, Run], float]) -> Floats:
     return np.array([[measure(case, run) for run in runs] for case, *runs in pairs], float).T
 
 
-def _interval(pairs: list[_Pair], above: Floats, below: Floats) -> Interval | None:
-    """Of the ratio of the sums."""
-    if len(pairs) < LEAST_PAIRS:
+def interval(cases: Sequence[Case], above: Floats, below: Floats) -> Interval | None:
+    """The 95% interval of the ratio of two sums over these cases. None if they are too few."""
+    if len(cases) < LEAST_PAIRS:
         return None
     # Formulas are what varies for the user; where they are few, the seeds show more of the noise.
-    _, formula = np.unique([pair.case.problem.key for pair in pairs], return_inverse=True)
+    _, formula = np.unique([case.problem.key for case in cases], return_inverse=True)
     sums_above, sums_below = (np.bincount(formula, side).astype(float) for side in (above, below))
     by_formula, by_run = ratio_interval(sums_above, sums_below), ratio_interval(above, below)
     return min(by_formula[0], by_run[0]), max(by_formula[1], by_run[1])

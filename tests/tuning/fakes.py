@@ -43,9 +43,9 @@ def valley(settings, case):
 class SimulatedBench(Bench):
     """`models` gives each backend's mean time, from the settings and the case."""
 
-    def __init__(self, models, noise=0.3, store=None):
+    def __init__(self, models, noise=0.3, store=None, counters=lambda settings: {}):
         super().__init__(store or Store(":memory:", create=True), Site(LocalPool(1), host()), print)
-        self._models, self._noise = models, noise
+        self._models, self._noise, self._counters = models, noise, counters
         self.made = []
 
     def _serve(self, job, request):
@@ -60,7 +60,8 @@ class SimulatedBench(Bench):
         settings = resolve(backend.parameters, request.candidate.member.settings)
         luck = random.Random(repr(request.key)).lognormvariate(0, self._noise)
         need = luck * self._models[backend.name](settings, request.case)
-        run = Run(SAT if need <= limit else TIMEOUT, min(need, limit), limit, host())
+        status = SAT if need <= limit else TIMEOUT
+        run = Run(status, min(need, limit), limit, host(), self._counters(settings))
         self.made.append((request, run))
         self._note(request, run)
         return run

@@ -65,6 +65,36 @@ def test_a_gain_that_does_not_carry_over_keeps_the_defaults():
     assert (tuned.improved, tuned.settings) == (False, {})
 
 
+@pytest.mark.parametrize(
+    ("name", "first"),
+    [
+        ("kissat", [{"target": 2, "restartint": 50}, {"stable": 0}]),
+        ("vsids-glucose", [{"initial_phase": False}, {"mode": "focused"}]),
+        ("walksat", [{"rule": "ddfw"}, {"rule": "novelty", "noise": 0.3, "random_walk": 0.005}]),
+    ],
+)
+def test_known_configurations_go_first_and_not_again_after_a_stop(name, first):
+    space = Space(get_backend(name))
+    proposer, resumed = Proposer(space, seed=0), Proposer(space, seed=0)
+    assert [proposer.propose({}).settings for _ in first] == first
+    resumed.note_start(first[0], first[0])
+    assert resumed.propose({}).settings == first[1]
+
+
+def test_parameters_that_change_no_step_of_a_run_are_left_alone():
+    table = [Parameter(name, 0.5, "", (0, 1)) for name in ("live", "idle1", "idle2", "idle3")]
+
+    def share_of_idle_races(counters):
+        bench = SimulatedBench({"fake": lambda settings, case: 1}, noise=0.01, counters=counters)
+        searching = campaign(bench, 300, [fake_backend(table=table)])
+        searching.search_only()
+        moves = [attempt.move for attempt in searching.searches["fake"].attempts[20:]]
+        return sum("live" not in move for move in moves) / len(moves)
+
+    counted = share_of_idle_races(lambda settings: {"flips": settings["live"]})
+    assert counted < share_of_idle_races(lambda settings: {}) / 2
+
+
 def test_a_small_space_is_used_up_early():
     bench = SimulatedBench({"fake": lambda settings, case: 1 - 0.7 * settings["two"]})
     (tuned,) = campaign(bench, 10**6, [fake_backend(table=SWITCHES)]).run()
