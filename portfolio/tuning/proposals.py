@@ -221,7 +221,7 @@ def _known_configurations(space: Space) -> list[Changes]:
     """Those of the backend's copies on spare cores, and of the default members that use it."""
     copies = space.backend.variations
     # What all copies have in common only keeps them from repeating the original's work.
-    known = [
+    known: list[Changes] = [
         {name: value for name, value in copy.items() if any(c.get(name) != value for c in copies)}
         for copy in copies
     ]
