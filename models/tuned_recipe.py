@@ -22,6 +22,7 @@ from optuna.storages import BaseStorage
 
 from portfolio.commands.terminal import StatusLine
 from portfolio.commands.tune import settings_text
+from portfolio.errors import UsageError
 from portfolio.files import atomic_write, find_instances
 from portfolio.learning.collecting.collection import open_runs_pool
 from portfolio.learning.formats.transfer import shipped_for_training
@@ -32,6 +33,7 @@ from portfolio.learning.runs.store import Store
 from portfolio.solving.member import Member
 from portfolio.solving.tuned_file import read_tuned, write_tuned
 from portfolio.training_data import recipe
+from portfolio.training_data.synthetic import write_synthetic
 from portfolio.tuning.bench import Bench
 from portfolio.tuning.campaign import Budget, Campaign, Plan
 from portfolio.tuning.cases import Case, Problem, read_problems, split_off
@@ -156,6 +158,8 @@ class Grower:
         others = sorted((each for each in self._problems if each not in tested), key=lag)
         reached = sum(lag(each) <= _WITHIN_REACH for each in others)
         searched = others[:reached] if reached >= _LEAST_SEARCHED else others
+        if not tested or not searched:
+            raise UsageError("a cluster has fewer than two families: is the --public folder whole?")
         parts = split_off(searched + tested, {each.key for each in tested}, seed=0)
         return plan_against(self._times, [defaults.backend], parts, CUTOFF, _MEMBERS)
 
@@ -234,7 +238,7 @@ def main() -> None:
     arguments = parser.parse_args()
     work, warn = arguments.work, StatusLine().warn
 
-    recipe.write_synthetic(work / "formulas")
+    write_synthetic(work / "formulas")
     files = find_instances([work / "formulas", arguments.public])
     tuned = read_tuned(Path(__file__).with_name("tuned.toml"))
     members = {member.name: member for member in tuned.members}
