@@ -145,7 +145,7 @@ if __name__ == "__main__":
             "": ["*.pyi", "py.typed"],
             "portfolio.models": ["*.model", "*.weights", "*.toml", "*.md"],
             "portfolio.reporting": ["templates/*"],
-            "portfolio.training_data": ["*.csv", "*/*.csv", "*/*/*.csv", "*.md", "*/*.md"],
+            "portfolio.training_data": ["*.csv", "*/*.csv", "*.md", "*/*.md"],
             "portfolio.training_data.applications": ["*.v"],
         },
         ext_modules=cythonize([runtime(), *extensions()], nthreads=CORES, **CYTHON_OPTIONS),

@@ -106,9 +106,6 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 
 def _credits(runs: Runs) -> tuple[tuple[str, int], ...]:
-    credits = {
-        f"{row['family']}/{row['file']}": row["credit"]
-        for folder in (["maxsat"] if runs.is_maxsat else ["", "long"])
-        for row in _rows(_SHIPPED / folder / "sources.csv")
-    }
+    rows = _rows((_SHIPPED / "maxsat" if runs.is_maxsat else _SHIPPED) / "sources.csv")
+    credits = {f"{row['family']}/{row['file']}": row["credit"] for row in rows}
     return tuple(Counter(filter(None, map(credits.get, runs.labels))).most_common())

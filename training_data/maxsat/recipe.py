@@ -123,7 +123,7 @@ def collect_stages(
 def main() -> None:
     parser = argparse.ArgumentParser(description="Collects the shipped MaxSAT runs again.")
     add = parser.add_argument
-    add("work", type=Path, help="keeps the synthetic instances and the run stores")
+    add("work", type=Path, help="keeps the synthetic instances and the run store")
     add("--public", type=Path, help="holds FAMILY/FILE for each row of sources.csv")
     add("--out", type=Path, default=HERE, help="gets the CSV files")
     add("--cutoff", type=float, default=CUTOFF)
@@ -131,14 +131,13 @@ def main() -> None:
     add("--jobs", type=int)
     arguments = parser.parse_args()
 
-    work, jobs = arguments.work, arguments.jobs
+    work, store, jobs = arguments.work, arguments.work / "maxsat.runs", arguments.jobs
     files = write_synthetic(work / "instances")
     files += public_files(arguments.public, HERE) if arguments.public else []
-    collect_stages(files, work / "maxsat.runs", STAGES, arguments.cutoff, jobs)
-    export_runs(arguments.out, data=work / "maxsat.runs")
+    collect_stages(files, store, STAGES, arguments.cutoff, jobs)
     hard = write_synthetic(work / "hard", HARD, _FIRST_HARD_SEED)
-    collect_stages(hard, work / "long.runs", LONG_STAGES, arguments.long_cutoff, jobs)
-    export_runs(arguments.out / "long", data=work / "long.runs")
+    collect_stages(hard, store, LONG_STAGES, arguments.long_cutoff, jobs)
+    export_runs(arguments.out, data=store)
 
 
 if __name__ == "__main__":

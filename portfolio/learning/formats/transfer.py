@@ -20,25 +20,14 @@ _FORMATS = ("csv", "aslib")
 
 
 def shipped_records(maxsat: bool = False) -> Records:
-    return read_csv_folder(_shipped_folder(maxsat))
-
-
-def _shipped_folder(maxsat: bool) -> Path:
     folder = Path(training_data.__file__).parent
-    return folder / "maxsat" if maxsat else folder
+    return read_csv_folder(folder / "maxsat" if maxsat else folder)
 
 
 def shipped_for_training(maxsat: bool, further_members: Iterable[str] = ()) -> Records:
-    """Those of the default members, and of the keys given. Where there are long runs on a formula,
-    they take the place of its short ones."""
+    """Those of the default members, and of the keys given."""
     defaults = (candidate.key for candidate in candidates())
-    records = shipped_records(maxsat).updated(long_records(maxsat))
-    return records.of_members({*defaults, *further_members})
-
-
-def long_records(maxsat: bool = False) -> Records:
-    """Runs with a longer cutoff, on formulas that few members solve within the usual one."""
-    return read_csv_folder(_shipped_folder(maxsat) / "long")
+    return shipped_records(maxsat).of_members({*defaults, *further_members})
 
 
 def stored_records(data: AnyPath | None) -> Records:

@@ -94,9 +94,6 @@ class Records:
         runs = {key: run for key, run in self.runs.items() if key[0] in kept}
         return Records(kept, dict(self.members), features, runs)
 
-    def updated(self, other: "Records") -> "Records":
-        return Records(*(vars(self)[name] | table for name, table in vars(other).items()))
-
     def of_members(self, keys: Container[str]) -> "Records":
         members = {key: member for key, member in self.members.items() if key in keys}
         runs = {key: run for key, run in self.runs.items() if key[1] in keys}

@@ -7,7 +7,7 @@ from portfolio.commands.main import main
 from portfolio.learning.evaluating.policy_search import DEFAULT_POLICY
 from portfolio.learning.formats.transfer import shipped_for_training
 from portfolio.learning.runs.members import DEFAULT_MEMBERS
-from portfolio.learning.runs.records import Records, Run
+from portfolio.learning.runs.records import Run
 from portfolio.solving.member import Member
 from portfolio.solving.selector.model_file import load_model
 from tests.learning.synthetic import CUTOFF, make_records, make_store
@@ -63,9 +63,6 @@ def made_up_shipped_runs(monkeypatch):
     shipped.runs |= {(key, "dpll"): Run("SAT", 0.1, CUTOFF, "test") for key in shipped.instances}
     monkeypatch.setattr(
         "portfolio.learning.formats.transfer.shipped_records", lambda maxsat: shipped
-    )
-    monkeypatch.setattr(
-        "portfolio.learning.formats.transfer.long_records", lambda maxsat: Records()
     )
     return shipped
 

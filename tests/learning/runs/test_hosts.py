@@ -54,9 +54,6 @@ def test_shipped_runs_join_a_formulas_own_only_from_its_host(monkeypatch, host, 
     monkeypatch.setattr(
         "portfolio.learning.formats.transfer.shipped_records", lambda maxsat: make_records(2)
     )
-    monkeypatch.setattr(
-        "portfolio.learning.formats.transfer.long_records", lambda maxsat: make_records(0)
-    )
     own, warnings = make_records(1), []
     own.runs = {("key000", "kissat"): Run("TIMEOUT", 10.0, 10.0, host)}
     dataset = training._with_shipped(own, False, warnings.append)
