@@ -19,6 +19,7 @@ from portfolio.solving.planning import planner
 from portfolio.solving.selector import scenarios
 
 ALTERNATIVES = (
+    (planner, "FLOOR", (0.03, 0.25)),
     (planner, "HARDNESS_TAIL", (0.25, 1.2)),
     (planner, "STEEPNESS", (1.5, 5.0)),
     (planner, "OUTLIER_CHANCE", (0.01, 0.3)),
@@ -52,14 +53,17 @@ def main() -> None:
         )
         kissat, best = data.par10[:, data.fallback], data.par10.min(axis=1)
         gap = (kissat - ours)[is_solved].sum() / (kissat - best)[is_solved].sum()
-        return [float(gap), *(float(both[0, part].sum() / both[1, part].sum()) for part in parts)]
+        ratios = [float(both[0, part].sum() / both[1, part].sum()) for part in parts]
+        lost = (ours > data.cutoffs) & (kissat <= data.cutoffs / 3)
+        return [float(gap), *ratios, int(lost.sum())]
 
     rows = [("as shipped", *figures())]
     for module, name, values in () if arguments.shipped else ALTERNATIVES:
         for value in values:
             with patch.object(module, name, value):
                 rows.append((f"{name} = {value}", *figures()))
-    print_table(("", "gap closed", "PAR2 over Kissat's: short runs", "at 60 s"), rows)
+    lost = "lost, though Kissat needs a third of the cutoff"
+    print_table(("", "gap closed", "PAR2 over Kissat's: at 10 s", "at 60 s", lost), rows)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,14 @@ KIN = (
     ("multiplier-miter", "abc-miter-multiplier"),
     ("bmc-hwmcc", "abc-bmc-hwmcc15"),
     ("crypto-md5", "crypto-md4-dobbertin"),
+    ("argumentation", "argument-extensions"),
+    ("beijing-jobshop", "jobshop-order"),
+    ("blocksworld", "beijing-blocks", "crate-stacking", "sliding-tiles"),
+    ("abc-miter-hwmcc", "synthesis-miters"),
+    ("scheduling-breaks", "sports-league"),
+    ("biere-prime-sqrt", "factoring"),
+    ("crypto-hash", "nonce-search"),
+    ("pipeline-checking", "interconnect-checking"),
 )
 
 
