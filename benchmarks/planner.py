@@ -22,7 +22,7 @@ ALTERNATIVES = (
     (planner, "FLOOR", (0.03, 0.25)),
     (planner, "HARDNESS_TAIL", (0.25, 1.2)),
     (planner, "STEEPNESS", (1.5, 5.0)),
-    (planner, "OUTLIER_CHANCE", (0.01, 0.3)),
+    (planner, "OUTLIER_CHANCE", (0.05, 0.4)),
     (planner, "START_COST", (0.1, 1.5)),
     (scenarios, "LEAST_PRIOR", (0.01, 0.2)),
     (scenarios, "DISTRUST_POWER", (2.0, 16.0)),

@@ -23,7 +23,7 @@ weight 1 / x to this power, which carries the chances past the training cutoff."
 STEEPNESS = 2.5
 """How closely a member keeps to its time in a scenario. The lower it is, the more is put down to
 luck, and the more it pays to run similar members beside each other."""
-OUTLIER_CHANCE = 0.05
+OUTLIER_CHANCE = 0.2
 """A run may miss its scenario by orders of magnitude, so no turn ever rules a scenario out."""
 START_COST = 0.4
 """What it takes to start a process, in first tries. It keeps long shots from being started."""
