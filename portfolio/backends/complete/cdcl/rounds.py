@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # than its simplification would take.
 _LARGE_FORMULA = 50_000
 _FIRST_TICKS_PER_LITERAL = 4
+_LITERALS_PER_GLANCE_TICK = 4
 # The least search between two simplifications, which keeps their share of the time small.
 _TICKS_PER_LITERAL = 100
 # Elimination may add clauses only once the formula has proved hard: it slows propagation.
@@ -37,7 +38,7 @@ _FOLLOWER_TICKS_PER_LITERAL = 300
 
 
 class _DecidedError(Exception):
-    """Ends a search that enumeration has overtaken."""
+    """Ends a run that circuit reasoning has decided, from within a stage."""
 
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
@@ -69,6 +70,9 @@ class _Run:
         self.units: set[int] = set()  # for a new start from a swept formula
         self.simplifier_stats: Counter[str] = Counter()
         self.rounds = 0
+        # Without restarts a search never pauses, so none is brief.
+        can_pause = task.settings["restarts"] != "none"
+        self.tries_first = can_pause and task.formula.num_literals >= _LARGE_FORMULA
 
     def solve(self) -> Outcome:
         settings, formula = self.task.settings, self.task.formula
@@ -86,8 +90,7 @@ class _Run:
         return self.outcome(status)
 
     def first_try(self) -> Status | None:
-        settings, formula = self.task.settings, self.task.formula
-        is_large = formula.num_literals >= _LARGE_FORMULA and settings["restarts"] != "none"
+        settings, formula, is_large = self.task.settings, self.task.formula, self.tries_first
         is_steered = self.task.assumptions or self.task.decisions or self.task.trace is not None
         if is_large:
             self.engine.load(formula)
@@ -101,6 +104,13 @@ class _Run:
                 return SAT
         ticks = _FIRST_TICKS_PER_LITERAL * formula.num_literals
         return self.engine.search(0, ticks) if is_large else None
+
+    def glance(self, formula: Formula) -> None:
+        """A very brief search of a formula with the input's models."""
+        self.engine.load(formula)
+        if status := self.engine.search(0, formula.num_literals // _LITERALS_PER_GLANCE_TICK):
+            raise _DecidedError(self.outcome(status))
+        self.engine.unload()
 
     def follow(self, snapshots: "Snapshots") -> Status | None:
         """Searches each formula that the original publishes. None once that has fallen silent.
@@ -148,7 +158,10 @@ class _Run:
         """
         formula = self.engine.unload() if self.engine.loaded else self.task.formula
         _tidy_up(formula)
-        swept = self.circuit.sweep(self.engine.ticks) if self.rounds else self.circuit.start()
+        if self.rounds:
+            swept = self.circuit.sweep(self.engine.ticks)
+        else:
+            swept = self.circuit.start(self.glance if self.tries_first else None)
         since, self.searched = self.engine.ticks - self.searched, self.engine.ticks
         if swept is not None:
             formula, self.steps = swept

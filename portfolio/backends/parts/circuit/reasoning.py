@@ -28,6 +28,8 @@ _SHARE_PER_PROGRESS = 2.0
 # Starting again from the swept formula loses the simplifications so far.
 _NODES_PER_MERGE_WORTH_A_RESTART = 300
 _MOST_NODES_KEPT_IN_MEMORY = 1_000_000
+# A circuit with this share of plain twins is mostly two copies of one design.
+_TWINS_OF_A_COPY = 0.4
 # The share of its clauses that a circuit must fall below for larger gates to be used.
 _SIZE_WORTH_REENCODING = 0.85
 
@@ -64,8 +66,12 @@ class CircuitReasoning:
     def sweeps_on(self) -> bool:
         return self._sweeper is not None
 
-    def start(self) -> FreshStart | None:
-        """The first turn. Gives the formula to search, unless that is the task's own."""
+    def start(self, glance: Callable[[Formula], None] | None) -> FreshStart | None:
+        """The first turn. Gives the formula to search, unless that is the task's own.
+
+        Once two copies of a design are merged, a few conflicts may settle the rest. So `glance`
+        gets that formula before the equivalences inside the design, which can be hard, are tried.
+        """
         if not (self._sweeps or self._enumerates):
             return None
         netlist = self._netlist = Netlist(self._task.formula)
@@ -73,6 +79,9 @@ class CircuitReasoning:
         swept = None
         if self._sweeps and self.stats["gates"]:
             sweeper = self._sweeper = Sweeper(netlist, self._task)
+            self.stats["swept_equivalences"] = sweeper.merged
+            if glance and sweeper.merged >= _TWINS_OF_A_COPY * self.stats["gates"]:
+                glance(sweeper.formula())
             ticks = _FIRST_SWEEP_TICKS_PER_LITERAL * netlist.formula.num_literals
             self._run(sweeper, _FIRST_SWEEP_TICKS + ticks)
             if sweeper.merged or (self._task.proof and not sweeper.finished):

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from portfolio.backends.complete.cdcl import rounds
 from portfolio.backends.interface import Task
 from portfolio.backends.parts.circuit import reasoning
 from portfolio.backends.parts.circuit.netlist import Netlist
@@ -12,7 +13,7 @@ from portfolio.backends.parts.circuit.sweeping import Sweeper
 from portfolio.formula.cnf import Formula
 from tests.backends.complete.test_cdcl import random_settings, solve, solve_and_check_proof
 from tests.support import SCALE, minisat_satisfiable, scrambled
-from tests.support.circuits import Circuit, multiplier_miter, rewritten_miter
+from tests.support.circuits import Circuit, miter, multiplier_miter, rewritten_miter
 
 
 def swept(clauses):
@@ -60,6 +61,21 @@ def test_the_swept_formula_has_the_same_models():
         assert implies(clauses, result)
         assert implies(result, clauses)
     assert merged > 100
+
+
+def test_a_glance_after_merging_two_copies_keeps_the_answer(monkeypatch):
+    monkeypatch.setattr(rounds, "_LARGE_FORMULA", 0)
+    monkeypatch.setattr(rounds._Run, "first_try", lambda run: None)
+    monkeypatch.setattr(reasoning, "_TWINS_OF_A_COPY", 0.01)
+    rng = random.Random(2)
+    settled = []
+    for _ in range(40 * SCALE):
+        clauses = miter(rng, 12, 150, faults=rng.randrange(2))
+        outcome = solve_and_check_proof(clauses, {"restarts": "fixed", "restart_interval": 5})
+        assert outcome.status == ("SAT" if minisat_satisfiable(clauses) else "UNSAT")
+        if outcome.stats.get("swept_equivalences") and not outcome.stats["simplifications"]:
+            settled.append(outcome.status)
+    assert set(settled) == {"SAT", "UNSAT"}
 
 
 @pytest.mark.parametrize("first_ticks", [0, 10**6])
