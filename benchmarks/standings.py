@@ -57,7 +57,9 @@ def print_by_origin(columns: Columns) -> None:
 
 
 def print_losses(columns: Columns, count: int) -> None:
-    pairs = zip(columns[OURS], columns[BASELINE], strict=True)
+    pairs = list(zip(columns[OURS], columns[BASELINE], strict=True))
+    lost = sum(not ours.answer and theirs.par2 <= theirs.limit / 3 for ours, theirs in pairs)
+    print(f"Lost, though {BASELINE} needs at most a third of the limit: {lost} of {len(pairs)}\n")
     worst = sorted(pairs, key=lambda pair: pair[1].par2 - pair[0].par2)[:count]
     rows = [
         (f"{ours.family}/{ours.file}", ours.par2, theirs.par2, ours.schedule)
