@@ -31,6 +31,8 @@ LIMITS = {
     "sp": {"attempts": 1},
     "neurosat": {"tries": 2},
 }
+# On such small circuits, sweeping leaves no equal gates for congruence closure to find.
+ROOM_FOR = {("vsids-glucose", "congruence"): {"sweep": False}}
 
 
 @cache
@@ -39,9 +41,10 @@ def formulas(name):
     circuit = miter(random.Random(1), 8, 60)
     queue = generate("bmc", circuit="queue", width=3, steps=6, satisfiable=True)
     hard = [pigeonhole(10, 9), multiplier_miter(11, commuted=True)]
-    easy = [[1, 2], [-1, 3]]
+    easy, long_jumps = [[1, 2], [-1, 3]], random_ksat(10_000, 3.3)
+    uniform = [random_ksat(n, 4.4) for n in (120, 300)]
     return {
-        "vsids-glucose": [circuit, queue, *(random_ksat(n, 4.4) for n in (120, 300)), *hard, easy],
+        "vsids-glucose": [circuit, queue, *uniform, *hard, easy, long_jumps],
         "walksat": [generate("coloring", vertices=150, degree=4.5), queue, circuit, *mixed],
         "sp": [random_ksat(1500, 4.1), random_ksat(300, 4.6)],
         "lookahead": [random_ksat(130, 4.4), queue, circuit, *mixed, random_ksat(220, 4.6)],
@@ -80,7 +83,7 @@ def test_the_same_settings_give_the_same_course(name):
 @pytest.mark.parametrize(("name", "parameter"), OWN)
 def test_a_parameter_changes_the_course_of_a_run(name, parameter):
     space = Space(get_backend(name))
-    base = tuple(enabling(space, parameter).items())
+    base = tuple((enabling(space, parameter) | ROOM_FOR.get((name, parameter), {})).items())
     values = space.options(parameter) or [space.shifted({}, parameter, step) for step in (-1, 1)]
     assert any(
         course(name, position, (*base, (parameter, value))) != course(name, position, base)

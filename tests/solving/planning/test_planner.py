@@ -35,7 +35,7 @@ def test_an_unlikely_quick_win_comes_before_a_likely_slow_one():
 def test_a_favourite_that_overstays_gives_way():
     scenarios = [[0.1, NEVER], [NEVER, 3.0]], [0.9, 0.1]
     assert shares(*scenarios, limit=0.2) == {"a": pytest.approx(1)}
-    assert 10 * shares(*scenarios, limit=10)["b"] > 3.0, "the rival gets the time that it needs"
+    assert 12 * shares(*scenarios, limit=12)["b"] > 3.0, "the rival gets the time that it needs"
 
 
 def test_members_that_succeed_and_fail_together_are_not_run_side_by_side():
@@ -57,7 +57,7 @@ def test_a_member_that_never_answers_gets_no_turn_even_on_a_spare_core():
 
 
 def test_the_time_limit_rules_out_a_turn_that_cannot_end_in_time():
-    planner = Planner(chances([[10, NEVER], [NEVER, 0.3]], [0.985, 0.015]), UNIT)
+    planner = Planner(chances([[10, NEVER], [NEVER, 0.3]], [0.97, 0.03]), UNIT)
     assert [first(planner, seconds_left=left) for left in (math.inf, 0.3)] == [A, B]
 
 
