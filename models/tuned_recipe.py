@@ -9,7 +9,6 @@ it stopped.
 """
 
 import argparse
-import csv
 import json
 import math
 from collections import Counter
@@ -25,7 +24,7 @@ from portfolio.commands.tune import settings_text
 from portfolio.errors import UsageError
 from portfolio.files import atomic_write, find_instances
 from portfolio.learning.collecting.collection import open_runs_pool
-from portfolio.learning.formats.transfer import shipped_for_training
+from portfolio.learning.formats.transfer import shipped_families, shipped_for_training
 from portfolio.learning.runs.dataset import Floats
 from portfolio.learning.runs.members import DEFAULT_MEMBERS, Candidate
 from portfolio.learning.runs.records import ANSWERS, Instance
@@ -101,9 +100,8 @@ def _is_among(cluster: Cluster, times: Times) -> bool:
 
 def shipped_times(cluster: Cluster, files: Iterable[Path]) -> dict[Path, Times]:
     """Of those files that the shipped runs put in the cluster."""
-    with (recipe.HERE / "families.csv").open(newline="", encoding="utf-8") as table:
-        rows = [row for row in csv.DictReader(table) if row["problem"] == "sat"]
-    kinds = {row["family"]: _KINDS.get(row["domain"], CRAFTED) for row in rows}
+    rows = shipped_families(maxsat=False)
+    kinds = {family: _KINDS.get(row["domain"], CRAFTED) for family, row in rows.items()}
     records = shipped_for_training(maxsat=False)
     paths = {Instance(file.name, file.parent.name): file for file in files}
     found = {

@@ -15,6 +15,7 @@ from portfolio.learning.formats.aslib import read_scenario
 from portfolio.learning.formats.csv_folder import read_csv_folder
 from portfolio.learning.formats.transfer import (
     require_one_source,
+    shipped_families,
     shipped_for_training,
     stored_records,
 )
@@ -84,9 +85,8 @@ def _shipped(maxsat: bool) -> Source:
         None if maxsat else _study(name) for name in ("branching", "phase", "tuning")
     )
     catalogue = {
-        row["family"]: About(row["domain"], row["description"])
-        for row in _rows(_SHIPPED / "families.csv")
-        if row["problem"] == ("maxsat" if maxsat else "sat")
+        family: About(row["domain"], row["description"])
+        for family, row in shipped_families(maxsat).items()
     }
     source = Source("shipped", "the shipped runs", runs, branching, phase or runs, tuning or runs)
     return source._replace(credits=_credits(runs), catalogue=catalogue)

@@ -1,5 +1,6 @@
 """Moves runs between a store and other formats."""
 
+import csv
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
@@ -22,6 +23,14 @@ _FORMATS = ("csv", "aslib")
 def shipped_records(maxsat: bool = False) -> Records:
     folder = Path(training_data.__file__).parent
     return read_csv_folder(folder / "maxsat" if maxsat else folder)
+
+
+def shipped_families(maxsat: bool) -> dict[str, dict[str, str]]:
+    """By name, the row of `families.csv` that gives a family's domain and description."""
+    table = Path(training_data.__file__).with_name("families.csv")
+    problem = "maxsat" if maxsat else "sat"
+    with table.open(newline="", encoding="utf-8") as file:
+        return {row["family"]: row for row in csv.DictReader(file) if row["problem"] == problem}
 
 
 def shipped_for_training(maxsat: bool, further_members: Iterable[str] = ()) -> Records:
